@@ -1,0 +1,1 @@
+"""Correct a two-outcome meta-analysis for outcome reporting bias."""

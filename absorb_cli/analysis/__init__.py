@@ -1,0 +1,1 @@
+"""From draws to intervals and the D measure."""

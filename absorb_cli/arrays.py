@@ -1,0 +1,7 @@
+"""Array types shared by the numerical modules."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]

@@ -1,0 +1,57 @@
+"""Results go to standard output; notes, warnings and errors to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from absorb_cli.errors import Notice
+from absorb_cli.safe_text import printable
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def format_option(piped: str = "json") -> Callable[[Command], Command]:
+    """`--format`, passed on as `output_format`: a table on a terminal and otherwise `piped`."""
+
+    def resolve(context: click.Context, option: click.Parameter, value: str | None) -> str:
+        return value or ("table" if sys.stdout.isatty() else piped)
+
+    return click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(["table", "json", "csv"]),
+        callback=resolve,
+        help=f"What to print.  [default: table on a terminal, otherwise {piped}]",
+    )
+
+
+quiet_option = click.option(
+    "-q", "--quiet", is_flag=True, help="Print nothing but errors on standard error."
+)
+
+
+def print_text(text: str) -> None:
+    """Print for a person, with control characters spelled out."""
+    click.echo(printable(text))
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_csv(text: str) -> None:
+    """Print CSV as UTF-8 whatever the locale; untouched unless a terminal would obey it."""
+    shown = printable(text) if sys.stdout.isatty() else text
+    click.echo(shown.encode(errors="backslashreplace"), nl=False)
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        note(f"Warning: {notice.message}")

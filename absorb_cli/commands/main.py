@@ -1,0 +1,70 @@
+"""The `absorb` command: finds its subcommands, and turns failures into exit codes."""
+
+import importlib
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from absorb_cli.commands.console import note
+from absorb_cli.errors import EXIT_INTERRUPTED, AbsorbError
+from absorb_cli.version import __version__
+
+# Each is `command` in the module of that name.
+COMMANDS = (
+    "fit",
+    "dmeasure",
+    "prepare",
+    "outcomes",
+    "model",
+    "report",
+    "plot",
+    "sensitivity",
+    "batch",
+    "collect",
+    "simulate",
+    "evaluate",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__package__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except AbsorbError as error:
+            note(f"Error: {error}")
+            ctx.exit(error.exit_code)
+        except KeyboardInterrupt:
+            note("\nInterrupted.")
+            ctx.exit(EXIT_INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="absorb")
+def cli() -> None:
+    """Correct a meta-analysis of two outcomes for outcome reporting bias.
+
+    \b
+    Example:
+      absorb fit studies.csv -o results --report
+    """
+
+
+def main() -> None:
+    # The matrices here are tiny: thread pools would only take CPUs that the job was not given.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    cli(prog_name="absorb")

@@ -1,0 +1,32 @@
+"""What can go wrong, and what is worth a warning."""
+
+from dataclasses import dataclass
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_NOT_CONVERGED = 3
+EXIT_INTERRUPTED = 130
+
+
+class AbsorbError(Exception):
+    """A failure whose message is written for the user."""
+
+    exit_code = EXIT_FAILED
+
+
+class InputError(AbsorbError):
+    """The data or the settings cannot be used; the message names the place and the fix."""
+
+    exit_code = EXIT_BAD_INPUT
+
+
+class EngineError(AbsorbError):
+    """JAGS, or the process that ran it, failed."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: `code` is stable for programs, `message` is for people."""
+
+    code: str
+    message: str

@@ -1,0 +1,1 @@
+"""From a table of studies to posterior draws."""

@@ -1,0 +1,73 @@
+"""The numbers in the priors, and the warning when they are informative."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from absorb_cli.errors import Notice
+from absorb_cli.settings import Pair, Settings
+from absorb_cli.studies.table import Studies, estimates_of
+
+PAPER_MU_SD = 100.0
+PAPER_TAU_SCALE = 1.0
+PAPER_GAMMA0_RANGE = (-2.0, 2.0)
+# A half-Cauchy prior leaves 6% of its mass above ten times its scale.
+INFORMATIVE_SPREAD = 10.0
+
+
+@dataclass(frozen=True)
+class Priors:
+    """μ ~ N(0, mu_sd²), τ ~ C⁺(0, tau_scale), γ0 ~ U(gamma0_range), γ1 ~ U(0, gamma1_max)."""
+
+    mu_sd: tuple[float, ...]
+    tau_scale: tuple[float, ...]
+    gamma0_range: Pair
+    gamma1_max: tuple[float, ...]
+
+
+def resolve_priors(studies: Studies, settings: Settings) -> Priors:
+    """The chosen set of priors, with any numbers that the user gave in place of its own."""
+    outcomes = range(len(studies.outcomes))
+    if settings.priors == "scaled":
+        mu_sd = tuple(PAPER_MU_SD * _magnitude(studies, j) for j in outcomes)
+        tau_scale = tuple(effect_spread(studies, j) for j in outcomes)
+    else:
+        mu_sd = tuple(PAPER_MU_SD for _ in outcomes)
+        tau_scale = tuple(PAPER_TAU_SCALE for _ in outcomes)
+    largest_error = tuple(float(estimates_of(studies, j)[1].max()) for j in outcomes)
+    return Priors(
+        mu_sd=settings.mu_sd or mu_sd,
+        tau_scale=settings.tau_scale or tau_scale,
+        gamma0_range=settings.gamma0_range or PAPER_GAMMA0_RANGE,
+        gamma1_max=settings.gamma1_max or largest_error,
+    )
+
+
+def units_warnings(studies: Studies, settings: Settings) -> list[Notice]:
+    """Warn for each outcome whose units are so large that the priors pull its estimate."""
+    if not studies.estimated.any(axis=0).all():
+        return []
+    priors = resolve_priors(studies, settings)
+    own_numbers = settings.mu_sd or settings.tau_scale
+    whose = "The priors that you set" if own_numbers else "The paper's priors"
+    return [
+        Notice(
+            "informative_priors",
+            f'{whose} are informative at the scale of "{outcome.name}" (effects of about '
+            f"{_magnitude(studies, j):.3g}) and can pull its estimate. Use --priors scaled.",
+        )
+        for j, outcome in enumerate(studies.outcomes)
+        if effect_spread(studies, j) > INFORMATIVE_SPREAD * priors.tau_scale[j]
+        or _magnitude(studies, j) > priors.mu_sd[j] / 2
+    ]
+
+
+def effect_spread(studies: Studies, outcome: int) -> float:
+    """The standard deviation of an outcome's effects, or their median standard error if larger."""
+    effects, errors = estimates_of(studies, outcome)
+    return float(max(effects.std(), np.median(errors)))
+
+
+def _magnitude(studies: Studies, outcome: int) -> float:
+    effects, _ = estimates_of(studies, outcome)
+    return max(abs(float(effects.mean())), effect_spread(studies, outcome))

@@ -1,0 +1,59 @@
+"""Whether a table can be fitted at all, and what makes a fit of it doubtful."""
+
+import numpy as np
+
+from absorb_cli.errors import InputError, Notice
+from absorb_cli.studies.table import Studies
+
+FEWEST_ESTIMATES = 2
+# The next two are the paper's own rules for admitting a review (Appendix A.1).
+FEWEST_SHARED_STUDIES = 5
+HIGHEST_CORRELATION = 0.99
+
+
+def require_fittable(studies: Studies) -> None:
+    """Refuse a table from which no pooled effect can be estimated."""
+    problems = [
+        f'"{outcome.name}" has an estimate in {count} of {len(studies)} studies; '
+        f"a meta-analysis needs at least {FEWEST_ESTIMATES}. Add studies or choose another outcome."
+        for outcome, count in zip(studies.outcomes, studies.estimated.sum(axis=0), strict=True)
+        if count < FEWEST_ESTIMATES
+    ]
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def suitability_warnings(studies: Studies) -> list[Notice]:
+    """Warnings about tables that the paper would have left out."""
+    notices = []
+    shared = studies.counts["both"]
+    if shared < FEWEST_SHARED_STUDIES:
+        who = {0: "No study gives", 1: "Only 1 study gives"}.get(
+            shared, f"Only {shared} studies give"
+        )
+        notices.append(
+            Notice(
+                "few_shared_studies",
+                f"{who} both outcomes (the paper asks for {FEWEST_SHARED_STUDIES}), so the "
+                "correlations between the outcomes rest on their priors.",
+            )
+        )
+    if outcomes_nearly_identical(studies):
+        notices.append(
+            Notice(
+                "near_identical_outcomes",
+                f"The two outcomes are nearly identical (correlation over {HIGHEST_CORRELATION}). "
+                "Check that they are not one outcome entered twice.",
+            )
+        )
+    return notices
+
+
+def outcomes_nearly_identical(studies: Studies) -> bool:
+    shared = studies.effects[studies.estimated.all(axis=1)]
+    # Any two points lie on a line.
+    if len(shared) < 3:
+        return False
+    if np.ptp(shared, axis=0).min() == 0:
+        return bool(np.allclose(*shared.T, atol=0))
+    return bool(abs(np.corrcoef(shared.T)[0, 1]) > HIGHEST_CORRELATION)

@@ -1,0 +1,26 @@
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from absorb_cli.commands.main import cli
+from tests.support import SHARED
+
+
+@pytest.fixture
+def shared():
+    """The folder of reference data beside the checkout; the test is skipped without it."""
+    if not SHARED.is_dir():
+        pytest.skip("the reference data (../shared) is not here")
+    return SHARED
+
+
+@pytest.fixture
+def absorb():
+    """Run the command line in this process. A traceback fails the test."""
+
+    def run(*arguments, stdin=None):
+        words = [str(a) if isinstance(a, Path | int | float) else a for a in arguments]
+        return CliRunner().invoke(cli, words, input=stdin, catch_exceptions=False)
+
+    return run
