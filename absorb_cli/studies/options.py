@@ -1,0 +1,55 @@
+"""How to read a file. Light enough for `--help`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from absorb_cli.errors import InputError
+from absorb_cli.studies.measures import MEASURE_NAMES, parse_measure
+
+AUTO = "auto"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file does not say for itself. Each field is a keyword of `read_studies`."""
+
+    outcomes: Sequence[str] | None = None
+    measures: Sequence[str | None] | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] | None = None
+    encoding: str | None = None
+    combine_repeats: bool = False
+
+    def __post_init__(self) -> None:
+        # One form for each value, so that options are still equal after a trip through JSON.
+        object.__setattr__(self, "outcomes", _checked_outcomes(self.outcomes))
+        object.__setattr__(self, "measures", _checked_measures(self.measures))
+        object.__setattr__(self, "sheet", None if self.sheet is None else str(self.sheet))
+        object.__setattr__(self, "columns", dict(self.columns) if self.columns else None)
+
+
+def _checked_outcomes(outcomes: Sequence[str] | None) -> Sequence[str] | None:
+    if outcomes is None or outcomes == AUTO:
+        return outcomes
+    if isinstance(outcomes, str) or len(outcomes) != 2:
+        raise InputError('--outcomes takes two names or analysis numbers, or "auto".')
+    return tuple(str(outcome) for outcome in outcomes)
+
+
+def _checked_measures(measures: Sequence[str | None] | None) -> tuple[str | None, ...] | None:
+    if measures is None:
+        return None
+    if isinstance(measures, str) or len(measures) != 2:
+        raise InputError("--measures takes one measure for each outcome, as in --measures RR MD.")
+    return tuple(_checked_measure(measure) for measure in measures)
+
+
+def _checked_measure(text: str | None) -> str | None:
+    if text is None or text.casefold() == AUTO:
+        return None
+    if code := parse_measure(text):
+        return code
+    raise InputError(
+        f'"{text}" is not an effect measure. --measures takes {", ".join(MEASURE_NAMES)}, '
+        f"or {AUTO} to go by the file."
+    )

@@ -1,0 +1,31 @@
+"""The checked table as CSV, which reads back as the same table."""
+
+from absorb_cli.safe_text import csv_text
+from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.table import Studies, completed_standard_errors
+
+
+def prepared_csv(studies: Studies) -> str:
+    """`study,n,y1,s1,y2,s2`, the imputed standard errors, and what else must survive."""
+    numbers = range(1, len(studies.outcomes) + 1)
+    header = ["study", "n", *(f"{field}{j}" for j in numbers for field in "ys")]
+    for pattern in ("s{}_imputed", "not_estimable{}", "outcome{}", "measure{}"):
+        header += [pattern.format(j) for j in numbers]
+    names = [outcome.name for outcome in studies.outcomes]
+    measures = [_measure_cell(outcome) for outcome in studies.outcomes]
+    completed = completed_standard_errors(studies)
+    reported = studies.reported
+    rows = []
+    for i, label in enumerate(studies.labels):
+        size = float(studies.sizes[i])
+        row: list[object] = [label, int(size) if size.is_integer() else size]
+        for effect, error in zip(studies.effects[i], studies.standard_errors[i], strict=True):
+            row += [effect, error]
+        row += [None if told else s for told, s in zip(reported[i], completed[i], strict=True)]
+        row += [bool(flag) for flag in studies.not_estimable[i]]
+        rows.append([*row, *names, *measures])
+    return csv_text(header, rows)
+
+
+def _measure_cell(outcome: Outcome) -> str | None:
+    return f"log{outcome.measure}" if outcome.is_ratio else outcome.measure

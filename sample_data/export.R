@@ -1,0 +1,55 @@
+# Writes the sample tables from the R package metadat. Run from this folder: Rscript export.R
+suppressMessages(library(metafor))
+
+save_table <- function(table, name) {
+  write.csv(table, paste0(name, ".csv"), row.names = FALSE, na = "")
+}
+
+save_table(with(metadat::dat.kalaian1996, data.frame(
+  study, outcome = paste("SAT", outcome), measure = "SMD", n1i, n2i, yi, vi
+)), "kalaian1996")
+
+survival <- c(DFS = "Disease-free survival", OS = "Overall survival")
+save_table(with(metadat::dat.riley2003, data.frame(
+  study = paste("Study", study), outcome = survival[outcome], measure = "logHR", yi, sei
+)), "riley2003")
+
+gibson <- metadat::dat.gibson2002
+gibson$study <- paste(gibson$author, gibson$year)
+days <- with(subset(gibson, !is.na(m1i)), data.frame(
+  study, outcome = "Days off work or school", measure = "SMD",
+  events_t = NA, mean_t = m1i, sd_t = sd1i, n_t = n1i,
+  events_c = NA, mean_c = m2i, sd_c = sd2i, n_c = n2i
+))
+absent <- with(subset(gibson, !is.na(ai)), data.frame(
+  study, outcome = "Any day off work or school", measure = "RR",
+  events_t = ai, mean_t = NA, sd_t = NA, n_t = ai + bi,
+  events_c = ci, mean_c = NA, sd_c = NA, n_c = ci + di
+))
+both <- rbind(days, absent)
+save_table(both[order(match(both$study, gibson$study)), ], "gibson2002")
+
+# The placebo-controlled trials, with a trial's active arms added together.
+linde <- metadat::dat.linde2015
+linde <- linde[rowSums(linde[paste0("treatment", 1:3)] == "Placebo") == 1, ]
+arms <- as.matrix(linde[paste0("treatment", 1:3)])
+placebo <- arms == "Placebo"
+active <- !placebo & arms != ""
+total <- function(field, chosen) rowSums(ifelse(chosen, as.matrix(linde[paste0(field, 1:3)]), 0))
+log_odds_ratio <- function(field) {
+  effects <- escalc("OR", drop00 = TRUE,
+    ai = total(field, active), n1i = total("n", active),
+    ci = total(field, placebo), n2i = total("n", placebo)
+  )
+  events <- total(field, active | placebo)
+  list(y = round(c(effects$yi), 6), s = round(sqrt(effects$vi), 6), none = events %in% 0)
+}
+response <- log_odds_ratio("resp")
+dropout <- log_odds_ratio("loss.ae")
+save_table(data.frame(
+  study = paste(linde$author, linde$year), n = total("n", active | placebo),
+  y1 = response$y, s1 = response$s, y2 = dropout$y, s2 = dropout$s,
+  not_estimable1 = response$none, not_estimable2 = dropout$none,
+  outcome1 = "Early response", outcome2 = "Dropout for adverse events",
+  measure1 = "logOR", measure2 = "logOR"
+), "linde2015")
