@@ -81,9 +81,9 @@ def _match(
     centre = predictors.mean(axis=0)
     design = np.column_stack([predictors - centre, np.ones(len(predictors))])
     slopes = np.linalg.lstsq(design, targets, rcond=COLLINEAR)[0][:-1]
-    # A small random last coordinate decides between donors that are equally near.
-    offered = np.column_stack([predictors @ slopes, TIE_BREAK * (1 + rng.random(len(predictors)))])
-    sought = np.column_stack([wanted @ slopes, np.zeros(len(wanted))])
+    # The donors are in random order, so a small last coordinate breaks ties at random.
+    offered = np.column_stack([predictors @ slopes, np.linspace(0, TIE_BREAK, len(predictors))])
+    sought = np.column_stack([wanted @ slopes, rng.uniform(0, TIE_BREAK, len(wanted))])
     count = min(NEAREST_DONORS, len(predictors))
     nearest = KDTree(offered).query(sought, k=range(1, count + 1))[1]
     chosen: Indices = nearest[np.arange(len(wanted)), rng.integers(count, size=len(wanted))]
