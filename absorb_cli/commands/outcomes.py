@@ -1,14 +1,39 @@
-"""`absorb outcomes`."""
+"""`absorb outcomes`: list a file's outcomes and the pairs that can be analysed."""
 
 import click
 
-from absorb_cli.commands.console import print_text
+from absorb_cli.commands import console
+from absorb_cli.commands.reading_options import file_options
+from absorb_cli.studies.options import ReadOptions
 
 
 @click.command()
 @click.argument("data")
-def command(data: str) -> None:
-    """List the outcomes in DATA."""
-    from absorb_cli.studies.reading import read_studies
+@file_options
+@console.format_option()
+@console.quiet_option
+def command(data: str, reading: ReadOptions, output_format: str, quiet: bool) -> None:
+    """List the outcomes in DATA and rank the pairs that can be analysed.
 
-    print_text("\n".join(outcome.name for outcome in read_studies(data).outcomes))
+    Pairs that meet the paper's rules come first: two distinct outcomes of one comparison, with
+    at least 10 studies, of which 5 give both.
+
+    \b
+    Example:
+      absorb outcomes review.rm5
+    """
+    from absorb_cli.studies.display import outcome_listing
+    from absorb_cli.studies.problems import raise_problems
+    from absorb_cli.studies.reading import read_review
+
+    review = read_review(data, reading)
+    raise_problems(review.problems)
+    document = outcome_listing.outcomes_document(review, combine_repeats=reading.combine_repeats)
+    if output_format == "table":
+        console.print_text(outcome_listing.outcomes_text(document))
+    elif output_format == "json":
+        console.print_json(document)
+    else:
+        console.print_csv(outcome_listing.outcomes_csv(document))
+    if not quiet:
+        console.warn(review.notices)

@@ -1,7 +1,7 @@
 """The options of every command that reads DATA."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -44,7 +44,7 @@ def _column_mapping(
     return mapping
 
 
-_OPTIONS = (
+_PAIR_OPTIONS = (
     click.option(
         "--outcomes",
         cls=_PairOrAuto,
@@ -60,6 +60,8 @@ _OPTIONS = (
         help=f"Each outcome's effect measure: {', '.join(MEASURE_NAMES)}, or auto to go by "
         "the file.",
     ),
+)
+_FILE_OPTIONS = (
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
     click.option(
         "--column",
@@ -84,12 +86,20 @@ _OPTIONS = (
 
 def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add the reading options to a command, which receives them as `reading: ReadOptions`."""
+    return _with_options(function, (*_PAIR_OPTIONS, *_FILE_OPTIONS))
 
+
+def file_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same for a command that looks at all of a file's outcomes, and so chooses none."""
+    return _with_options(function, _FILE_OPTIONS)
+
+
+def _with_options(function: Callable[..., Any], options: Sequence[Any]) -> Callable[..., Any]:
     @functools.wraps(function)
     def with_reading(*arguments: Any, **keywords: Any) -> Any:
-        chosen = {field.name: keywords.pop(field.name) for field in fields(ReadOptions)}
+        chosen = {f.name: keywords.pop(f.name, f.default) for f in fields(ReadOptions)}
         return function(*arguments, reading=ReadOptions(**chosen), **keywords)
 
-    for option in reversed(_OPTIONS):
+    for option in reversed(options):
         option(with_reading)
     return with_reading

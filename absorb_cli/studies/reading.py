@@ -1,16 +1,17 @@
-"""Read a table of studies."""
+"""The one path from any input to a checked table of studies."""
 
-import csv
-import io
-import math
-from typing import Any
-
-import numpy as np
+import hashlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeAlias
 
 from absorb_cli.errors import InputError
-from absorb_cli.safe_text import unguard_formula
-from absorb_cli.studies.measures import Outcome, parse_measure
+from absorb_cli.studies.files.frames import frame_grid
+from absorb_cli.studies.formats import reader_for, review_from_source
 from absorb_cli.studies.options import ReadOptions
+from absorb_cli.studies.pairing import paired_studies
+from absorb_cli.studies.review import Review
 from absorb_cli.studies.source import (
     READABLE_SUFFIXES,
     Source,
@@ -21,65 +22,105 @@ from absorb_cli.studies.source import (
 )
 from absorb_cli.studies.table import Studies
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 __all__ = [
     "READABLE_SUFFIXES",
     "Source",
     "is_companion",
     "is_data_package",
     "load_source",
+    "read_review",
     "read_studies",
     "read_with",
     "source_from_bytes",
 ]
 
+Readable: TypeAlias = "str | os.PathLike[str] | Source | pd.DataFrame"
+_DATA_FRAME = "data frame"
 
-def read_studies(source: Any, **options: Any) -> Studies:
-    return read_with(source, ReadOptions(**options))
+
+def read_studies(
+    source: Readable,
+    *,
+    outcomes: Sequence[str] | None = None,
+    measures: Sequence[str | None] | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    combine_repeats: bool = False,
+) -> Studies:
+    """Read and check a table of studies.
+
+    Parameters
+    ----------
+    source
+        A text table, a workbook, a RevMan 5 file or a Cochrane data package; "-" for standard
+        input; or a pandas data frame.
+    outcomes
+        Two names or analysis numbers, or "auto" for the paper's rules. Needed only where there
+        are more than two outcomes.
+    measures
+        Each outcome's effect measure, such as ``("RR", "SMD")``; None goes by the file.
+    sheet
+        A workbook's sheet, by name or number.
+    columns
+        The header to read under each usual name, such as ``{"y1": "Pain score"}``.
+    encoding
+        The encoding of text that is neither Unicode nor Western European.
+    combine_repeats
+        Pool a study's rows within one outcome, rather than refuse them.
+
+    Returns
+    -------
+    Studies
+        Effects on the analysis scale (logs for ratios), with the reader's `warnings`.
+
+    Raises
+    ------
+    InputError
+        With every problem's place and fix.
+
+    Examples
+    --------
+    >>> read_studies("sample_data/riley2003.csv").counts
+    {'both': 17, 'only_first': 25, 'only_second': 39, 'neither': 0}
+    """
+    options = ReadOptions(outcomes, measures, sheet, columns, encoding, combine_repeats)
+    return read_with(source, options)
 
 
-def read_with(source: Any, options: ReadOptions) -> Studies:
-    if hasattr(source, "to_csv"):
-        source = source_from_bytes(source.to_csv(index=False).encode(), "data frame")
-    if not isinstance(source, Source):
+def read_with(source: Readable, options: ReadOptions) -> Studies:
+    review = read_review(source, options)
+    with _errors_named(review.source):
+        return paired_studies(review, options)
+
+
+def read_review(source: Readable, options: ReadOptions) -> Review:
+    """All of an input's outcomes, before two are chosen."""
+    if isinstance(source, str | os.PathLike):
         source = load_source(source)
-    try:
-        rows = list(csv.DictReader(io.StringIO(source.content.decode("utf-8-sig"))))
-        if "outcome" in rows[0]:
-            rows = _widen(rows)
-        table = np.array(
-            [[float(row[c] or "nan") for c in ("n", "y1", "s1", "y2", "s2")] for row in rows]
-        )
-    except (KeyError, ValueError, IndexError, TypeError) as error:
-        raise InputError(f"{source.name} is not a study,n,y1,s1,y2,s2 table: {error}") from None
-    first = rows[0]
-    measures = options.measures or [parse_measure(first.get(f"measure{j}", "")) for j in (1, 2)]
-    return Studies(
-        labels=tuple(unguard_formula(row["study"]) for row in rows),
-        sizes=table[:, 0],
-        effects=table[:, 1::2],
-        standard_errors=table[:, 2::2],
-        not_estimable=np.array(
-            [[row.get(f"not_estimable{j}", "").lower() == "true" for j in (1, 2)] for row in rows]
-        ),
-        outcomes=tuple(
-            Outcome(unguard_formula(first.get(f"outcome{j}", f"Outcome {j}")), measures[j - 1])
-            for j in (1, 2)
-        ),
-        source=source.name,
-        sha256=source.sha256,
+    if isinstance(source, Source):
+        with _errors_named(source.name):
+            review = review_from_source(source, options)
+        review.source, review.sha256 = source.name, source.sha256
+        return review
+    if not hasattr(source, "columns") or not hasattr(source, "isna"):
+        raise InputError(f"Give a path or a pandas data frame, not a {type(source).__name__}.")
+    with _errors_named(_DATA_FRAME):
+        grid = frame_grid(source)
+        review = reader_for(grid, options)()
+    review.source, review.sha256 = (
+        _DATA_FRAME,
+        hashlib.sha256(ascii(grid.rows).encode()).hexdigest(),
     )
+    return review
 
 
-def _widen(rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    names = list(dict.fromkeys(row["outcome"] for row in rows))
-    shared = dict.fromkeys(("y1", "s1", "y2", "s2"), "")
-    for row in rows:
-        j = names.index(row["outcome"]) + 1
-        shared |= {f"outcome{j}": row["outcome"], f"measure{j}": row.get("measure", "")}
-    wide: dict[str, dict[str, str]] = {}
-    for row in rows:
-        j = names.index(row["outcome"]) + 1
-        size = str(float(row.get("n1i", "nan")) + float(row.get("n2i", "nan")))
-        study = wide.setdefault(row["study"], {"study": row["study"], "n": size, **shared})
-        study |= {f"y{j}": row["yi"], f"s{j}": row.get("sei") or str(math.sqrt(float(row["vi"])))}
-    return list(wide.values())
+@contextmanager
+def _errors_named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error.__cause__

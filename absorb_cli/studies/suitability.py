@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from absorb_cli.arrays import Floats
 from absorb_cli.errors import InputError, Notice
 from absorb_cli.studies.table import Studies
 
@@ -50,10 +51,14 @@ def suitability_warnings(studies: Studies) -> list[Notice]:
 
 
 def outcomes_nearly_identical(studies: Studies) -> bool:
-    shared = studies.effects[studies.estimated.all(axis=1)]
+    return nearly_identical(studies.effects[studies.estimated.all(axis=1)])
+
+
+def nearly_identical(shared: Floats) -> bool:
+    """Whether two columns of effects, from the same studies, are one outcome twice."""
     # Any two points lie on a line.
     if len(shared) < 3:
         return False
     if np.ptp(shared, axis=0).min() == 0:
-        return bool(np.allclose(*shared.T, atol=0))
-    return bool(abs(np.corrcoef(shared.T)[0, 1]) > HIGHEST_CORRELATION)
+        return bool(np.allclose(shared[:, 0], shared[:, 1], atol=0))
+    return bool(abs(np.asarray(np.corrcoef(shared.T))[0, 1]) > HIGHEST_CORRELATION)

@@ -1,0 +1,1 @@
+"""The files that RevMan and the Cochrane Library export."""

@@ -1,0 +1,1 @@
+"""From bytes to rows of cells: text, workbooks, archives, XML and data frames."""

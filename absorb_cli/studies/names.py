@@ -1,0 +1,28 @@
+"""Names of studies, outcomes and columns, and when two of them are the same."""
+
+import re
+import unicodedata
+
+from absorb_cli.safe_text import unguard_formula
+from absorb_cli.studies.files.grid import Cell, text_of
+
+# Punctuation between digits stays: study 1.1 is not study 11.
+_PUNCTUATION = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)")
+
+
+def name_from(cell: Cell) -> str:
+    """A cell as a name, in the one form that survives being written and read again."""
+    text = unguard_formula(text_of(cell)).replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text).strip()
+
+
+def folded(name: str) -> str:
+    """The name without differences of case and spacing."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def skeleton(name: str) -> str:
+    """The name without case, spacing, accents and punctuation, for finding near-matches."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    bare = "".join(c for c in letters if not unicodedata.combining(c) and not c.isspace())
+    return _PUNCTUATION.sub("", bare) or name

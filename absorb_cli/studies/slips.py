@@ -1,0 +1,111 @@
+"""Warnings about input that can be read but is probably not what was meant."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from absorb_cli.errors import Notice
+from absorb_cli.studies.effect_sizes import Contrast, Interval
+from absorb_cli.studies.measures import RATIO_MEASURES
+from absorb_cli.studies.names import skeleton
+from absorb_cli.studies.problems import quoted
+
+# Where the weighted mean of unlogged ratios usually lies, and that of logs seldom does.
+_USUAL_RATIOS = (0.5, 2.0)
+_USUAL_RATIOS_IF_DECLARED = (0.25, 4.0)
+_FEWEST_FOR_A_PATTERN = 3
+# Rounding alone seldom moves an estimate or a standard error by a quarter.
+_LARGEST_GAP = 0.25
+
+
+def label_warnings(labels: Sequence[str]) -> list[Notice]:
+    """Point out studies with the same name, or with names that barely differ."""
+    groups = defaultdict(list)
+    for label in labels:
+        groups[skeleton(label)].append(label)
+    repeated = [group[0] for group in groups.values() if len(set(group)) < len(group)]
+    similar = [quoted(dict.fromkeys(group)) for group in groups.values() if len(set(group)) > 1]
+    notices = []
+    if repeated:
+        message = (
+            f"More than one row is named {quoted(repeated)}. Each was kept as a separate study; "
+            "if they are one study, put its results in one row."
+        )
+        notices.append(Notice("duplicate_label", message))
+    if similar:
+        message = (
+            "Names that differ only in spacing, case or punctuation were kept as separate studies: "
+            f"{'; '.join(similar[:10])}{'; and more' if similar[10:] else ''}. "
+            "If they are one study, spell them alike."
+        )
+        notices.append(Notice("similar_labels", message))
+    return notices
+
+
+def could_be_ratios(contrasts: Sequence[Contrast]) -> bool:
+    """Whether there are intervals, and every estimate and limit is above zero."""
+    return any(c.interval for c in contrasts) and all(
+        c.effect > 0 and (c.interval is None or c.interval.lower > 0) for c in contrasts
+    )
+
+
+def intervals_fit_better_logged(contrasts: Sequence[Contrast], margin: float) -> bool:
+    """Whether estimates are nearer the middle of their intervals once logged, by this factor."""
+    plain = sum(_off_centre(c.effect, c.interval) for c in contrasts)
+    logs = [c.logged() for c in contrasts]
+    return margin * sum(_off_centre(c.effect, c.interval) for c in logs) <= plain
+
+
+def unlogged_ratio_warnings(
+    number: str, name: str, measure: str | None, contrasts: Sequence[Contrast]
+) -> list[Notice]:
+    if measure not in (None, *RATIO_MEASURES) or len(contrasts) < _FEWEST_FOR_A_PATTERN:
+        return []
+    if any(c.interval for c in contrasts):
+        suspect = could_be_ratios(contrasts) and intervals_fit_better_logged(contrasts, margin=2)
+    else:
+        low, high = _USUAL_RATIOS_IF_DECLARED if measure else _USUAL_RATIOS
+        mean = sum(c.effect / c.error**2 for c in contrasts) / sum(c.error**-2 for c in contrasts)
+        suspect = all(c.effect > 0 for c in contrasts) and low < mean < high
+    if not suspect:
+        return []
+    which = name if name == f"Outcome {number}" else f'Outcome {number} ("{name}")'
+    message = (
+        f"{which} looks like ratios that were not logged: every effect is above zero, and they lie "
+        "around 1. If they are ratios, head the column RR, OR or HR (rr1 for y1) and they will be "
+        "logged; if they are logs already, head it logRR, logOR or logHR."
+    )
+    return [Notice("ratios_not_logged", message)]
+
+
+def interval_warnings(name: str, contrasts: Mapping[str, Contrast]) -> list[Notice]:
+    """Point out intervals that do not agree with their estimate or their standard error."""
+    uneven = [s for s, c in contrasts.items() if _off_centre(c.effect, c.interval) > _LARGEST_GAP]
+    clashing = [
+        study
+        for study, c in contrasts.items()
+        if c.interval and not math.isclose(c.error, c.interval.error, rel_tol=_LARGEST_GAP)
+    ]
+    notices = []
+    if uneven:
+        message = (
+            f'In "{name}", the estimate is far from the middle of its interval for '
+            f"{quoted(uneven)}, so the standard error taken from it may be wrong. Check the "
+            "limits, and for ratios that the measure is given."
+        )
+        notices.append(Notice("uneven_interval", message))
+    if clashing:
+        message = (
+            f'In "{name}", the standard error and the interval disagree for '
+            f"{quoted(clashing)}. The standard error was used; "
+            "check both."
+        )
+        notices.append(Notice("error_and_interval_differ", message))
+    return notices
+
+
+def _off_centre(effect: float, interval: Interval | None) -> float:
+    """The estimate's distance from the middle of its interval, as a share of half the width."""
+    if interval is None or interval.upper == interval.lower:
+        return 0.0
+    return abs(2 * effect - interval.lower - interval.upper) / (interval.upper - interval.lower)

@@ -1,0 +1,1 @@
+"""The tables that reviewers make themselves, wide or long."""
