@@ -10,7 +10,16 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from absorb_cli.arrays import Flags, Floats
-from absorb_cli.comparisons.copas_model import MEAN, SLOPE, draw_reported, fit_selection
+from absorb_cli.comparisons.copas_model import (
+    ANGLE,
+    CERTAIN,
+    FEW_STARTS,
+    MANY_STARTS,
+    MEAN,
+    SLOPE,
+    draw_reported,
+    fit_selection,
+)
 from absorb_cli.comparisons.estimate import NOT_CONVERGED, Estimate, Unavailable, with_interval
 from absorb_cli.comparisons.newton import Indices, Minima
 from absorb_cli.comparisons.univariate import fit_random_effects
@@ -24,7 +33,6 @@ DEGREES_AT_ONCE = 3
 # the test. Both are the defaults of R's metasens.
 PROBIT_RANGE = 1.29
 RESIDUAL_BIAS_LEVEL = 0.1
-CERTAIN = 10.0  # a probit at which nothing goes unreported
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ def copas_estimate(
     usual = fit_random_effects(effects[None], standard_errors[None])
     centre, unit = usual.mean[0], usual.spread[0]
     errors = standard_errors / unit
-    found = choose_selection((effects[None] - centre) / unit, errors)
+    found = choose_selection((effects[None] - centre) / unit, errors, MANY_STARTS)
     if not found.converged[0]:
         return NOT_CONVERGED
     if not found.explained[0]:
@@ -65,9 +73,8 @@ def copas_estimate(
 
     probits = selection_probits(errors)[found.degrees[0]]
     rng = np.random.default_rng(seed)
-    again = choose_selection(
-        draw_reported(found.points[0], errors, probits, RESAMPLES, rng), errors
-    )
+    resamples = draw_reported(found.points[0], errors, probits, RESAMPLES, rng)
+    again = choose_selection(resamples, errors, FEW_STARTS)
     variance = unit**2 * np.var(again.sides * again.points[:, MEAN], ddof=1)
     return with_interval(centre + unit * found.sides[0] * found.points[0, MEAN], variance, level)
 
@@ -79,23 +86,25 @@ def selection_probits(standard_errors: Floats) -> Floats:
     return np.asarray(np.append(CERTAIN, ndtri(CHANCES))[:, None] + rise)
 
 
-def choose_selection(effects: Floats, standard_errors: Floats) -> Choice:
+def choose_selection(effects: Floats, standard_errors: Floats, starts: Floats) -> Choice:
     """For each row of `effects`, the weakest selection under which the slope is not significant."""
     probits = selection_probits(standard_errors)
     degrees = np.zeros(len(effects), dtype=np.intp)
-    plain, sloped = fit_selection(effects, standard_errors, probits[degrees])
+    plain, sloped = fit_selection(effects, standard_errors, probits[degrees], starts)
     explained, converged = _no_slope(plain, sloped), plain.converged & sloped.converged
     # Turn each funnel so that its imprecise studies have the larger effects.
     sides = np.copysign(1.0, sloped.points[:, SLOPE])
     points = plain.points
     points[:, MEAN] *= sides
+    points[:, ANGLE] = 0  # without selection, any ρ fits as well as another
 
     for block in np.arange(1, len(probits)).reshape(-1, DEGREES_AT_ONCE):
         rows = np.flatnonzero(~explained)
         if not len(rows):
             break
         turned = np.repeat(sides[rows, None] * effects[rows], len(block), axis=0)
-        plain, sloped = fit_selection(turned, standard_errors, probits[np.tile(block, len(rows))])
+        tried = probits[np.tile(block, len(rows))]
+        plain, sloped = fit_selection(turned, standard_errors, tried, starts)
         passes = _no_slope(plain, sloped).reshape(len(rows), -1)
         explained[rows] = passes.any(axis=1)
         first = np.where(explained[rows], passes.argmax(axis=1), len(block) - 1)

@@ -7,9 +7,10 @@ that ρ is not negative.
 
 import math
 from functools import partial
+from itertools import product
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import erfcx, ndtr, ndtri
 
 from absorb_cli.arrays import Floats
 from absorb_cli.comparisons.newton import Indices, Minima, minimise
@@ -17,12 +18,15 @@ from absorb_cli.comparisons.newton import Indices, Minima, minimise
 # The parameters are (μ, τ, angle) and, in the test of fit, a slope on the standard error.
 MEAN, TAU, ANGLE, SLOPE = range(4)
 LARGEST_CORRELATION = 0.99
-# Each start is (τ, angle): asymmetry can be put down to selection, or to heterogeneity.
-STARTS = ((0.1, 1.4), (1.0, 0.8))
+CERTAIN = 10.0  # a probit at which nothing goes unreported
+# Each start is (τ, angle). The likelihood can have several peaks, since asymmetry can be put down
+# to selection or to heterogeneity; two starts nearly always find the highest.
+FEW_STARTS = np.array([(0.1, 1.4), (1.0, 0.8)])
+MANY_STARTS = np.array([*FEW_STARTS, *product((0.02, 0.3, 2.0), (0.4, 1.0, 1.5))])
 
 
 def fit_selection(
-    effects: Floats, standard_errors: Floats, probits: Floats
+    effects: Floats, standard_errors: Floats, probits: Floats, starts: Floats
 ) -> tuple[Minima, Minima]:
     """The ML fits without and with a slope, for each row of `effects` and of `probits`."""
     weights = 1 / (1 + standard_errors**2)
@@ -35,9 +39,9 @@ def fit_selection(
         probits=probits,
         shrinkage=_shrinkage(probits),
     )
-    starts = np.zeros((len(STARTS), len(effects), SLOPE + 1))
-    starts[..., TAU:SLOPE] = np.array(STARTS)[:, None]
-    return minimise(objective, starts[..., :SLOPE]), minimise(objective, starts)
+    points = np.zeros((len(starts), len(effects), SLOPE + 1))
+    points[..., TAU:SLOPE] = starts[:, None]
+    return minimise(objective, points[..., :SLOPE]), minimise(objective, points)
 
 
 def draw_reported(
@@ -76,11 +80,11 @@ def selection_loss(
     pull = rho * sigmas / totals
     leftover = np.sqrt(1 - pull * rho * sigmas)
     margins = (probits[problems] + pull * residuals) / leftover
-    log_chances = log_ndtr(margins)
+    log_chances, hazards = _log_chance_and_hazard(margins)
     scaled = residuals / totals
     values = ((np.log(totals) + scaled * residuals) / 2 - log_chances).sum(axis=-1)
 
-    push = _hazard(margins, log_chances) / leftover
+    push = hazards / leftover
     tilt = margins * pull / leftover
     by_residual = scaled - push * pull
     by_total = (1 / totals - scaled**2) / 2 + push * pull * (scaled + tilt / 2)
@@ -95,9 +99,11 @@ def selection_loss(
     return values, np.stack(gradients[: points.shape[-1]], axis=-1)
 
 
-def _hazard(margins: Floats, log_chances: Floats) -> Floats:
-    """φ / Φ, from log Φ so that it holds in the tail."""
-    return np.asarray(np.exp(-(margins**2) / 2 - log_chances) / math.sqrt(2 * math.pi))
+def _log_chance_and_hazard(probits: Floats) -> tuple[Floats, Floats]:
+    """log Φ and φ / Φ, by the scaled error function so that both hold far into the lower tail."""
+    probits = np.minimum(probits, CERTAIN)
+    scaled = erfcx(-probits / math.sqrt(2))
+    return np.log(scaled / 2) - probits**2 / 2, math.sqrt(2 / math.pi) / scaled
 
 
 def _correlation(angle: Floats) -> Floats:
@@ -107,5 +113,5 @@ def _correlation(angle: Floats) -> Floats:
 
 def _shrinkage(probits: Floats) -> Floats:
     """A reported standard error is conditional on reporting: s² = σ² (1 − ρ² · shrinkage)."""
-    hazards = _hazard(probits, log_ndtr(probits))
+    hazards = _log_chance_and_hazard(probits)[1]
     return hazards * (probits + hazards)

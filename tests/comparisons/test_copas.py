@@ -4,7 +4,12 @@ from scipy import stats
 
 from absorb_cli.comparisons import copas, newton
 from absorb_cli.comparisons.copas import choose_selection, copas_estimate
-from absorb_cli.comparisons.copas_model import LARGEST_CORRELATION, draw_reported, fit_selection
+from absorb_cli.comparisons.copas_model import (
+    FEW_STARTS,
+    LARGEST_CORRELATION,
+    draw_reported,
+    fit_selection,
+)
 from absorb_cli.comparisons.estimate import NOT_CONVERGED
 from tests.comparisons.cases import PINNED, data_of, pinned_cases
 
@@ -23,7 +28,7 @@ def select_literally(sigma, probit, count, rng):
 def test_matches_the_fit_in_r(case, monkeypatch):
     monkeypatch.setattr(copas, "RESAMPLES", 5)
     effects, errors = data_of(case)
-    assert choose_selection(effects[None], errors).degrees[0] == case["degree"]
+    assert choose_selection(effects[None], errors, FEW_STARTS).degrees[0] == case["degree"]
     found = copas_estimate(effects, errors, 0.95, seed=1)
     assert found.estimate == pytest.approx(case["estimate"], abs=1e-5)
 
@@ -31,11 +36,11 @@ def test_matches_the_fit_in_r(case, monkeypatch):
 def test_rows_choose_their_selection_independently():
     effects, errors = data_of(PINNED["copas"]["rising"])
     rows = effects - np.array([0, 1.5, 4, -0.5])[:, None] * errors
-    together = choose_selection(rows, errors)
+    together = choose_selection(rows, errors, FEW_STARTS)
     assert len(set(together.degrees)) > 2
     assert set(together.sides) == {-1, 1}
     for row, point, degree in zip(rows, together.points, together.degrees, strict=True):
-        alone = choose_selection(row[None], errors)
+        alone = choose_selection(row[None], errors, FEW_STARTS)
         assert (alone.points[0, 0], alone.degrees[0]) == pytest.approx((point[0], degree))
 
 
@@ -46,7 +51,7 @@ def test_the_fit_recovers_a_literal_selection():
         effects, error = select_literally(sigma, probit, 10_000, rng)
         groups.append(np.broadcast_arrays(effects, error, probit))
     effects, errors, probits = np.hstack(groups)
-    plain, _ = fit_selection(effects[None], errors, probits[None])
+    plain, _ = fit_selection(effects[None], errors, probits[None], FEW_STARTS)
     assert effects.mean() > MEAN + 0.3
     mean, tau, angle = plain.points[0]
     found = (mean, abs(tau), LARGEST_CORRELATION * np.sin(angle) ** 2)
