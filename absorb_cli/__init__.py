@@ -1,1 +1,45 @@
-"""Correct a two-outcome meta-analysis for outcome reporting bias."""
+"""Correct a two-outcome meta-analysis for outcome reporting bias.
+
+The names in `__all__` are the public interface; every submodule is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from absorb_cli.errors import AbsorbError, EngineError, InputError
+from absorb_cli.version import __version__
+
+if TYPE_CHECKING:
+    from absorb_cli.analysis.impact import d_measure
+    from absorb_cli.fitting import fit
+    from absorb_cli.results.folder import load_result
+    from absorb_cli.studies.reading import read_studies
+
+__all__ = [
+    "AbsorbError",
+    "EngineError",
+    "InputError",
+    "__version__",
+    "d_measure",
+    "fit",
+    "load_result",
+    "read_studies",
+]
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "d_measure": "analysis.impact",
+    "fit": "fitting",
+    "load_result": "results.folder",
+    "read_studies": "studies.reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

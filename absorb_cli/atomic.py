@@ -2,6 +2,8 @@
 
 import os
 import uuid
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from absorb_cli.errors import InputError
@@ -9,20 +11,30 @@ from absorb_cli.errors import InputError
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write beside `path`, then rename, so that no reader ever sees half a file."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    make_folder(path.parent)
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    write_together(path.parent, {path.name: content})
+
+
+def write_together(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Write every file before renaming any, in order, so that a full disk replaces none."""
+    make_folder(folder)
+    partials = {name: folder / f".{uuid.uuid4().hex}.partial" for name in files}
     try:
-        with partial.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
+        for name, content in files.items():
+            data = (
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
+            with partials[name].open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+        for name, partial in partials.items():
+            partial.replace(folder / name)
     except OSError as error:
-        raise _cannot_write(path, error) from error
+        raise _cannot_write(folder / name, error) from error
     finally:
-        if partial.exists():
-            partial.unlink()
+        for partial in partials.values():
+            with suppress(OSError):
+                partial.unlink()
 
 
 def make_folder(folder: Path) -> None:

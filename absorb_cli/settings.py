@@ -91,8 +91,8 @@ class Settings:
             "tau_scale": positive,
             "gamma1_max": positive,
             "gamma0_range": (
-                lambda pair: -8 <= pair[0] < pair[1] <= 8,
-                "a lower and then an upper end, between -8 and 8",
+                lambda pair: -5 <= pair[0] < pair[1] <= 5,
+                "a lower and then an upper end, between -5 and 5",
             ),
             "fix_rho": (
                 lambda pair: max(map(abs, pair)) < 1,

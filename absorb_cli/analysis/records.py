@@ -1,0 +1,62 @@
+"""What the analysis finds. Field names are those of the JSON; docs/outputs.md explains them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter's posterior, on the analysis scale. A fixed one has no diagnostics."""
+
+    mean: float
+    sd: float
+    median: float
+    lower: float
+    upper: float
+    mcse: float | None
+    ess_bulk: float | None
+    ess_tail: float | None
+    rhat: float | None
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A pooled effect as a reader wants it: a ratio is on the ratio scale."""
+
+    estimate: float
+    lower: float
+    upper: float
+    prob_negative: float
+    prob_positive: float
+    significant: bool
+    borderline: bool
+
+
+@dataclass(frozen=True)
+class Change:
+    """What the correction did to one outcome. `shift` is on the analysis scale."""
+
+    shift: float
+    direction: str
+    jaccard: float
+    significance_changed: bool
+    borderline: bool
+
+
+@dataclass(frozen=True)
+class Reporting:
+    """The share of studies that reported an outcome, beside the model's chance of reporting."""
+
+    observed_share: float
+    fitted_chance: float
+
+
+@dataclass(frozen=True)
+class DMeasure:
+    """A Hellinger distance with its 95% Monte Carlo interval, read against the paper's reviews."""
+
+    value: float
+    lower: float
+    upper: float
+    bands: tuple[str, ...]
+    percentile: float | None
+    percentile_non_negligible: float | None

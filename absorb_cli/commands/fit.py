@@ -1,0 +1,88 @@
+"""`absorb fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from absorb_cli.atomic import make_folder
+from absorb_cli.commands import console
+from absorb_cli.commands.fit_options import jobs_option, settings_options
+from absorb_cli.commands.reading_options import reading_options
+from absorb_cli.commands.status import StatusLine
+from absorb_cli.errors import EXIT_NOT_CONVERGED
+from absorb_cli.settings import Settings
+from absorb_cli.studies.options import ReadOptions
+
+if TYPE_CHECKING:
+    from absorb_cli.results.result import Result
+    from absorb_cli.studies.table import Studies
+
+
+@click.command(short_help="Fit the uncorrected and corrected models, and compare them.")
+@click.argument("data")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), metavar="DIR", help="Save the results here."
+)
+@click.option("--report", is_flag=True, help="Also write DIR/report.html.")
+@click.option("--draws-csv", is_flag=True, help="Also write the draws to DIR as CSV.")
+@reading_options
+@settings_options()
+@jobs_option
+@console.format_option()
+@console.quiet_option
+def command(
+    data: str,
+    output: Path | None,
+    report: bool,
+    draws_csv: bool,
+    reading: ReadOptions,
+    settings: Settings,
+    jobs: int | None,
+    output_format: str,
+    quiet: bool,
+) -> None:
+    """Fit the uncorrected and the corrected model to DATA, and say what the correction changes.
+
+    DATA is a table of studies, a workbook or a RevMan file; - is standard input.
+
+    \b
+    Examples:
+      absorb fit sample_data/linde2015.csv
+      absorb fit review.rm5 --outcomes 1.1 1.4 --likelihood full -o results --report
+    """
+    from absorb_cli.results import document, folder, tables, terminal
+    from absorb_cli.studies.reading import read_with
+
+    if output is None and (report or draws_csv):
+        raise click.UsageError("--report and --draws-csv write to a folder: add -o DIR.")
+    studies = read_with(data, reading)
+    if output:
+        make_folder(output)
+    result = fit_showing_progress(studies, settings, jobs, quiet)
+    if output:
+        folder.write_result_files(output, folder.result_files(result, csv_draws=draws_csv))
+    if not quiet:
+        console.warn(result.warnings)
+        if output:
+            console.note(f"Saved in {output}.")
+        if output_format != "table":
+            console.note(terminal.verdict_text(result))
+    if output_format == "table":
+        console.print_text(terminal.summary_text(result))
+    elif output_format == "json":
+        console.print_json(document.to_document(result))
+    else:
+        console.print_csv(tables.summary_csv(result))
+    if not result.converged:
+        raise SystemExit(EXIT_NOT_CONVERGED)
+
+
+def fit_showing_progress(
+    studies: "Studies", settings: Settings, jobs: int | None, quiet: bool
+) -> "Result":
+    with StatusLine(quiet) as status:
+        status.show("Starting JAGS")
+        from absorb_cli.fitting import fit_with
+
+        return fit_with(studies, settings, jobs, status.show_sampling)

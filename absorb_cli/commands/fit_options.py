@@ -1,0 +1,78 @@
+"""The options of every command that fits a model."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from absorb_cli.settings import FORMULATIONS, LIKELIHOODS, MODELS, PRIOR_SETS, Settings
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _choice(choices: tuple[str, ...], text: str) -> dict[str, Any]:
+    return {"type": click.Choice(choices), "help": text}
+
+
+def _pair(metavar: str, text: str) -> dict[str, Any]:
+    return {"type": float, "nargs": 2, "metavar": metavar, "help": text}
+
+
+def _count(text: str, metavar: str = "N") -> dict[str, Any]:
+    return {"type": int, "metavar": metavar, "help": text}
+
+
+# By field of Settings, which holds the defaults and the checks.
+_MODEL_OPTIONS = {
+    "model": _choice(MODELS, "ism also counts studies that report nothing; nbc corrects nothing."),
+    "missing_studies": _count("Such studies that are not in the table; implies ism.", "K"),
+    "likelihood": _choice(LIKELIHOODS, "full also learns from which outcomes went unreported."),
+    "formulation": _choice(FORMULATIONS, "literal is the paper's slow form of the same model."),
+    "priors": _choice(PRIOR_SETS, "scaled takes the priors' scales from the data."),
+    "mu_sd": _pair("SD1 SD2", "SD of each mean effect's normal prior."),
+    "tau_scale": _pair("S1 S2", "Scale of each heterogeneity's half-Cauchy prior."),
+    "gamma0_range": _pair("LOW HIGH", "Range of gamma0's uniform prior."),
+    "gamma1_max": _pair("M1 M2", "Upper end of each gamma1's uniform prior."),
+    "fix_rho": _pair("R1 R2", "Fix each outcome's selection correlation."),
+}
+_SAMPLING_OPTIONS = {
+    "seed": _count("Makes the draws repeatable.  [default: drawn and recorded]"),
+    "chains": _count("Number of chains."),
+    "min_ess": _count("Effective draws wanted of each mean; a fifth of it for the rest."),
+    "max_iterations": _count("Stop at this many kept draws per chain."),
+    "iterations": _count("Keep exactly this many draws per chain, converged or not."),
+    "burn_in": _count("Draws per chain to discard first.  [default: automatic]"),
+    "level": {"type": float, "metavar": "P", "help": "Probability of the intervals."},
+}
+MODEL_FIELDS = tuple(_MODEL_OPTIONS)
+SAMPLING_FIELDS = tuple(_SAMPLING_OPTIONS)
+
+
+def settings_options(*names: str, **defaults: object) -> Decorator:
+    """Add the options for these fields (all, if none is named), passed on as `settings`."""
+    options = _MODEL_OPTIONS | _SAMPLING_OPTIONS
+    names = names or tuple(options)
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(function)
+        def with_settings(*arguments: Any, **keywords: Any) -> Any:
+            chosen = {name: keywords.pop(name) for name in names}
+            return function(*arguments, settings=Settings(**chosen), **keywords)
+
+        for name in reversed(names):
+            default = defaults.get(name, getattr(Settings, name))
+            flag = "--" + name.replace("_", "-")
+            click.option(flag, default=default, show_default=True, **options[name])(with_settings)
+        return with_settings
+
+    return decorate
+
+
+jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The most CPUs to use.  [default: all that the process may use]",
+)

@@ -1,0 +1,123 @@
+"""From a table of studies to a result."""
+
+import os
+from typing import Any
+
+from absorb_cli.analysis import cautions
+from absorb_cli.analysis.asymmetry import funnel_tests
+from absorb_cli.analysis.impact import d_measure
+from absorb_cli.analysis.intervals import compare, pooled_effect, summarise
+from absorb_cli.analysis.reporting import reporting_check
+from absorb_cli.cpus import usable_cpus
+from absorb_cli.errors import InputError
+from absorb_cli.results.result import Findings, ModelFit, Result
+from absorb_cli.sampling.jags import engine_versions
+from absorb_cli.sampling.model import build_model, missing_study_count
+from absorb_cli.sampling.parameters import MEANS, UNCORRECTED, Draws
+from absorb_cli.sampling.run import Progress, Run, sample
+from absorb_cli.settings import Settings
+from absorb_cli.studies.reading import read_studies
+from absorb_cli.studies.table import Studies, estimates_of
+from absorb_cli.version import __version__
+
+
+def fit(
+    studies: Studies | str | os.PathLike[str], *, jobs: int | None = None, **settings: Any
+) -> Result:
+    """Fit the uncorrected and the corrected model, and compare them.
+
+    Parameters
+    ----------
+    studies
+        A table from `read_studies`, or a file for it to read.
+    jobs
+        The most chains to run at once; by default, the CPUs that the process may use.
+    **settings
+        The options of `absorb fit`, with underscores: `likelihood="full"`, `seed=1`.
+
+    Raises
+    ------
+    InputError
+        If the table or the settings cannot be used. A fit that has not converged does not
+        raise: check `Result.converged`.
+    EngineError
+        If JAGS fails.
+    """
+    checked = Settings(**settings)
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}; give 1 or more.")
+    return fit_with(
+        studies if isinstance(studies, Studies) else read_studies(studies), checked, jobs
+    )
+
+
+def fit_with(
+    studies: Studies, settings: Settings, jobs: int | None = None, progress: Progress | None = None
+) -> Result:
+    settings = settings.seeded()
+    # Both are built first, so that what cannot be fitted is refused before any sampling.
+    models = {name: build_model(studies, settings, name) for name in (UNCORRECTED, settings.model)}
+    jobs = min(jobs or settings.chains, usable_cpus())
+    runs = {name: sample(model, settings, jobs, progress) for name, model in models.items()}
+    fits = {name: _summarise_run(run, settings.level) for name, run in runs.items()}
+    draws = {name: run.draws for name, run in runs.items()}
+    missing = missing_study_count(studies, settings) if settings.model == "ism" else None
+    findings = [_findings(studies, j, settings, fits, draws, missing) for j in range(len(MEANS))]
+
+    warnings = cautions.warnings_before_fit(studies, settings)
+    for outcome, found in zip(studies.outcomes, findings, strict=True):
+        if found.reporting:
+            warnings += cautions.reporting_warnings(outcome, found.reporting, settings)
+    for name, run in runs.items():
+        for worst in run.unconverged[:1]:
+            summary = fits[name].parameters[worst]
+            warnings.append(cautions.convergence_warning(name, worst, summary, settings))
+
+    return Result(
+        studies=studies,
+        settings=settings,
+        priors=models[UNCORRECTED].priors,
+        missing_studies=missing,
+        models=fits,
+        findings=tuple(findings),
+        impact=d_measure(draws[settings.model], draws[UNCORRECTED]) if len(draws) > 1 else {},
+        warnings=tuple(warnings),
+        versions={"absorb": __version__} | engine_versions(),
+        draws=draws,
+        model_texts={name: model.text for name, model in models.items()},
+    )
+
+
+def _summarise_run(run: Run, level: float) -> ModelFit:
+    return ModelFit(
+        converged=not run.unconverged,
+        draws=run.draws[MEANS[0]].size,
+        burn_in=run.burn_in,
+        parameters={name: summarise(values, level) for name, values in run.draws.items()},
+    )
+
+
+def _findings(
+    studies: Studies,
+    j: int,
+    settings: Settings,
+    fits: dict[str, ModelFit],
+    draws: dict[str, Draws],
+    missing: int | None,
+) -> Findings:
+    means = {name: fit.parameters[MEANS[j]] for name, fit in fits.items()}
+    effects = {
+        name: pooled_effect(draws[name][MEANS[j]], mu, studies.outcomes[j], settings.level)
+        for name, mu in means.items()
+    }
+    asymmetry = funnel_tests(*estimates_of(studies, j))
+    if settings.model == UNCORRECTED:
+        return Findings(effects[UNCORRECTED], None, None, None, asymmetry)
+    borderline = any(effect.borderline for effect in effects.values())
+    return Findings(
+        uncorrected=effects[UNCORRECTED],
+        corrected=effects[settings.model],
+        change=compare(means[UNCORRECTED], means[settings.model], borderline),
+        reporting=reporting_check(studies, draws[settings.model], j, missing or 0),
+        asymmetry=asymmetry,
+    )

@@ -1,0 +1,57 @@
+"""Draws as a netCDF file in ArviZ's layout: a group per model, a variable per parameter."""
+
+import io
+from typing import Any
+
+import h5netcdf
+import numpy as np
+
+from absorb_cli.arrays import Floats
+from absorb_cli.errors import InputError
+from absorb_cli.sampling.parameters import UNCORRECTED, Draws
+
+MAIN_GROUP = "posterior"
+UNCORRECTED_GROUP = f"{MAIN_GROUP}_{UNCORRECTED}"
+SIGNATURE = b"\x89HDF"
+
+
+def group_name(model: str, main_model: str) -> str:
+    return MAIN_GROUP if model == main_model else UNCORRECTED_GROUP
+
+
+def netcdf_bytes(draws: dict[str, Draws], main_model: str) -> bytes:
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        for model, parameters in draws.items():
+            group = file.create_group(group_name(model, main_model))
+            group.attrs.update(model=model, inference_library="absorb")
+            shape = next(iter(parameters.values())).shape
+            group.dimensions = dict(zip(("chain", "draw"), shape, strict=True))
+            for dimension, size in zip(("chain", "draw"), shape, strict=True):
+                group.create_variable(dimension, (dimension,), data=np.arange(size))
+            for name, values in parameters.items():
+                group.create_variable(name, ("chain", "draw"), data=values)
+    return buffer.getvalue()
+
+
+def read_netcdf(content: bytes, name: str) -> dict[str, dict[str, Floats]]:
+    """The numeric variables of each group, with chain and draw first; the root group is ""."""
+    try:
+        with h5netcdf.File(io.BytesIO(content), "r", phony_dims="sort") as file:
+            return {key: _variables(group) for key, group in {"": file, **file.groups}.items()}
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise InputError(
+            f"{name} is damaged, or is not a netCDF-4 file. Write it again, or save the draws "
+            "as CSV."
+        ) from None
+
+
+def _variables(group: Any) -> dict[str, Floats]:
+    variables = {}
+    for name, variable in group.variables.items():
+        if name not in group.dimensions and np.dtype(variable.dtype).kind in "fiu":
+            dimensions = variable.dimensions
+            leading = [dimensions.index(d) for d in ("chain", "draw") if d in dimensions]
+            values = np.asarray(variable[...], dtype=float)
+            variables[name] = np.moveaxis(values, leading, list(range(len(leading))))
+    return variables

@@ -1,0 +1,40 @@
+"""A result as CSV tables."""
+
+from dataclasses import astuple, fields
+
+import numpy as np
+
+from absorb_cli.analysis.records import DMeasure, Parameter
+from absorb_cli.results.result import Result
+from absorb_cli.safe_text import csv_text
+from absorb_cli.sampling.parameters import Draws
+
+
+def summary_csv(result: Result) -> str:
+    """A row per model and parameter, on the analysis scale."""
+    return csv_text(
+        ["model", "parameter", *(field.name for field in fields(Parameter)), "converged"],
+        (
+            [model, name, *astuple(parameter), fit.converged]
+            for model, fit in result.models.items()
+            for name, parameter in fit.parameters.items()
+        ),
+    )
+
+
+def impact_csv(impact: dict[str, DMeasure]) -> str:
+    return csv_text(
+        ["measure", *(field.name for field in fields(DMeasure))],
+        (
+            [name, *(";".join(v) if isinstance(v, tuple) else v for v in astuple(measure))]
+            for name, measure in impact.items()
+        ),
+    )
+
+
+def draws_csv(draws: Draws) -> str:
+    """A row per draw, chain after chain, both counted from 1."""
+    shape = next(iter(draws.values())).shape
+    columns = [*(np.indices(shape) + 1), *draws.values()]
+    rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
+    return csv_text(["chain", "draw", *draws], rows)

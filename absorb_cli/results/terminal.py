@@ -1,0 +1,100 @@
+"""A result as one screen of text."""
+
+import textwrap
+
+from absorb_cli.analysis.records import DMeasure
+from absorb_cli.results import wording
+from absorb_cli.results.result import Result
+
+WIDTH = 80
+IMPACT_LABELS = {
+    "D1": "first outcome",
+    "D2": "second outcome",
+    "D12": "both, jointly",
+    "D12_pooled": "both, pooled",
+}
+
+
+def summary_text(result: Result) -> str:
+    sections = [_heading(result)]
+    sections += [_outcome_section(result, j) for j in range(len(result.findings))]
+    if result.impact:
+        joint, pooled = result.impact["D12"], result.impact["D12_pooled"]
+        sections.append(
+            wrapped(
+                f"Both outcomes: D12 {_d_text(joint)}; pooled as in the paper {pooled.value:.2f}, "
+                f"{wording.percentile_text(pooled)}. {wording.D_EXPLAINED}"
+            )
+        )
+    return "\n\n".join([*sections, verdict_text(result)])
+
+
+def verdict_text(result: Result) -> str:
+    return "\n".join(
+        wrapped(f"{outcome.name}: {verdict}", hanging="  ")
+        for outcome, verdict in zip(result.studies.outcomes, wording.verdicts(result), strict=True)
+    )
+
+
+def impact_text(impact: dict[str, DMeasure]) -> str:
+    lines = [f"{'':27}D     Monte Carlo   Impact"]
+    for name, measure in impact.items():
+        reading = filter(None, [wording.band_text(measure), wording.percentile_text(measure)])
+        lines.append(
+            f"{name:11}{IMPACT_LABELS.get(name, ''):16}{measure.value:.2f}  "
+            f"{measure.lower:.2f} to {measure.upper:.2f}  {', '.join(reading)}"
+        )
+    return "\n".join([*lines, "", wrapped(wording.D_EXPLAINED)])
+
+
+def wrapped(text: str, hanging: str = "") -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent=hanging, break_on_hyphens=False)
+
+
+def _heading(result: Result) -> str:
+    settings, counts = result.settings, result.studies.counts
+    model = wording.MODEL_NAMES[settings.model]
+    if result.missing_studies is not None:
+        model += f" (K = {result.missing_studies})"
+    if result.corrected_model:
+        model += f", {settings.likelihood} likelihood"
+    if settings.fix_rho:
+        model += ", rho fixed at {:g} and {:g}".format(*settings.fix_rho)
+    neither = f", {counts['neither']} neither" if counts["neither"] else ""
+    lines = [
+        f"{len(result.studies)} studies: {counts['both']} give both outcomes, "
+        f"{counts['only_first']} only the first, {counts['only_second']} only the second{neither}.",
+        f"{model}, {settings.priors} priors, seed {settings.seed}: "
+        f"{'converged' if result.converged else 'NOT CONVERGED'}.",
+    ]
+    return "\n".join(map(wrapped, lines))
+
+
+def _outcome_section(result: Result, j: int) -> str:
+    outcome, findings = result.studies.outcomes[j], result.findings[j]
+    null = wording.null_value(outcome)
+    places = wording.decimals(findings.uncorrected.lower, findings.uncorrected.upper)
+    level = wording.level_text(result.settings.level)
+    rows: list[tuple[str, ...]] = [
+        ("", "Estimate", f"{level} interval", f"P(<{null})", f"P(>{null})")
+    ]
+    for label, effect in (("Uncorrected", findings.uncorrected), ("Corrected", findings.corrected)):
+        if effect:
+            chances = map(wording.probability, (effect.prob_negative, effect.prob_positive))
+            rows.append((label, *wording.effect_texts(effect, outcome, places), *chances))
+    measure = f" ({outcome.measure_name})" if outcome.measure else ""
+    lines = [wrapped(outcome.name + measure)]
+    lines += ["  {:<12}{:>10}  {:^24}{:>8}{:>8}".format(*row) for row in rows]
+    if findings.change:
+        impact = result.impact[f"D{j + 1}"]
+        lines += [
+            f"  Shift {wording.shift_text(findings.change, outcome)}; "
+            f"interval overlap (Jaccard) {findings.change.jaccard:.2f}",
+            f"  D{j + 1} {_d_text(impact)}: {wording.band_text(impact)}, "
+            f"{wording.percentile_text(impact)}",
+        ]
+    return "\n".join(lines)
+
+
+def _d_text(measure: DMeasure) -> str:
+    return f"{measure.value:.2f} ({measure.lower:.2f} to {measure.upper:.2f})"

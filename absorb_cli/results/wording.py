@@ -1,0 +1,122 @@
+"""Numbers and verdicts in words, shared by the terminal, the JSON and the report."""
+
+import math
+
+from absorb_cli.analysis.cochrane_reference import REVIEWS
+from absorb_cli.analysis.records import Change, DMeasure, Effect
+from absorb_cli.results.result import Findings, Result
+from absorb_cli.studies.measures import Outcome
+
+MODEL_NAMES = {"nbc": "Uncorrected", "absorb": "ABSORB", "ism": "ABSORB-ISM"}
+DIRECTIONS = {
+    "none": "within Monte Carlo error",
+    "toward_null": "toward no effect",
+    "away_from_null": "away from no effect",
+    "across_null": "across no effect",
+}
+D_EXPLAINED = (
+    "D runs from 0 (the correction changes nothing) to 1 (no overlap with the uncorrected "
+    f"result). Percentiles are among the paper's {REVIEWS} Cochrane reviews."
+)
+MOST_DECIMALS = 8
+
+
+def null_value(outcome: Outcome) -> int:
+    """No effect, on the scale that the outcome is shown on."""
+    return int(outcome.is_ratio)
+
+
+def decimals(lower: float, upper: float) -> int:
+    """Enough decimal places to tell apart values within this interval."""
+    width = upper - lower
+    return min(max(0, 2 - math.floor(math.log10(2 * width))), 15) if width > 0 else 2
+
+
+def number(value: float, places: int, null: float = 0) -> str:
+    """The value to so many places, or more where it would be rounded onto no effect."""
+    while value != null and round(value, places) == null and places < MOST_DECIMALS:
+        places += 1
+    if abs(value) >= 1e7 or places > MOST_DECIMALS:
+        return f"{value:.3g}"
+    return f"{value:.{places}f}"
+
+
+def effect_texts(effect: Effect, outcome: Outcome, places: int | None = None) -> tuple[str, str]:
+    """The estimate and its interval, as in ("0.93", "0.86 to 0.99")."""
+    return interval_texts(effect.estimate, effect.lower, effect.upper, outcome, places)
+
+
+def interval_texts(
+    estimate: float, lower: float, upper: float, outcome: Outcome, places: int | None = None
+) -> tuple[str, str]:
+    """The same for three numbers that are already on the scale shown."""
+    places = decimals(lower, upper) if places is None else places
+    if outcome.is_ratio:
+        places = max(places, 2, decimals(0, 5 * lower))
+    ends = (number(end, places, null_value(outcome)) for end in (lower, upper))
+    return number(estimate, places, math.inf), " to ".join(ends)
+
+
+def probability(share: float) -> str:
+    """Draws cannot show certainty, so neither does this."""
+    return "<0.1%" if share < 0.001 else ">99.9%" if share > 0.999 else f"{share:.1%}"
+
+
+def level_text(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def shift_text(change: Change, outcome: Outcome) -> str:
+    size = f"×{math.exp(change.shift):.3f}" if outcome.is_ratio else f"{change.shift:+.3g}"
+    return f"{size}, {DIRECTIONS[change.direction]}"
+
+
+def band_text(measure: DMeasure) -> str:
+    return " to ".join(measure.bands)
+
+
+def percentile_text(measure: DMeasure) -> str:
+    if measure.percentile is None:
+        return ""
+    rank = min(max(round(measure.percentile), 1), 100)
+    ending = "th" if 11 <= rank <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return f"{rank}{ending} percentile"
+
+
+def verdicts(result: Result) -> list[str]:
+    """A plain sentence or two per outcome, without its name."""
+    caveat = "" if result.converged else "Not converged, so do not rely on this. "
+    return [
+        caveat + _verdict(outcome, findings, result.impact.get(f"D{j}"))
+        for j, (outcome, findings) in enumerate(
+            zip(result.studies.outcomes, result.findings, strict=True), start=1
+        )
+    ]
+
+
+def _verdict(outcome: Outcome, findings: Findings, impact: DMeasure | None) -> str:
+    before, after, change = findings.uncorrected, findings.corrected, findings.change
+    null = null_value(outcome)
+
+    def status(effect: Effect) -> str:
+        if not effect.significant:
+            return "not significant"
+        return f"significantly {'above' if effect.lower > null else 'below'} {null}"
+
+    if after is None or change is None or impact is None:
+        sentences = [f"The effect is {status(before)}, with no correction for reporting bias."]
+    else:
+        if change.significance_changed:
+            lead = f"The conclusion changes: {status(before)} before correction, {status(after)} after."
+        else:
+            lead = f"The conclusion holds: {status(after)} before and after correction."
+        if impact.bands == ("negligible",):
+            weight = "Reporting bias probably has no impact"
+        else:
+            weight = f"Reporting bias may have a {band_text(impact)} impact"
+        sentences = [lead, f"{weight} (D={impact.value:.2f})."]
+    if change.borderline if change else before.borderline:
+        sentences.append(
+            "This is borderline: an interval ends within Monte Carlo error of no effect."
+        )
+    return " ".join(sentences)

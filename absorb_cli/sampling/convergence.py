@@ -1,0 +1,26 @@
+"""When the chains have run long enough."""
+
+from absorb_cli.sampling import diagnostics
+from absorb_cli.sampling.parameters import MEANS, Draws
+from absorb_cli.settings import Settings
+
+LARGEST_RHAT = 1.01
+# Parameters other than the means need this share of --min-ess.
+NUISANCE_SHARE = 0.2
+
+
+def shortfalls(draws: Draws, settings: Settings) -> dict[str, float]:
+    """The parameters that have not converged, each with how many times its draws it would need."""
+    fixed = ("rho1", "rho2") if settings.fix_rho else ()
+    needs = {}
+    for name, values in draws.items():
+        if name in fixed:
+            continue
+        wanted = settings.min_ess * (1 if name in MEANS else NUISANCE_SHARE)
+        ess, rhat = diagnostics.ess_bulk(values), diagnostics.rhat(values)
+        if ess is None or rhat is None:
+            needs[name] = float("inf")
+        elif ess < wanted or rhat > LARGEST_RHAT:
+            # R-hat's excess over 1 falls in proportion to the number of draws.
+            needs[name] = max(wanted / ess, (rhat - 1) / (LARGEST_RHAT - 1))
+    return needs

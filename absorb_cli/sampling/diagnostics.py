@@ -1,0 +1,71 @@
+"""Convergence diagnostics. The one module that talks to ArviZ."""
+
+import importlib
+import importlib.util
+import logging
+import math
+import tempfile
+import warnings
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from absorb_cli.arrays import Floats
+
+
+def _import_arviz() -> Any:
+    """Import ArviZ in silence, and without a write to the home directory.
+
+    ArviZ 0.23 stamps the user's cache to time a daily notice. That raises in a read-only home,
+    and can when many jobs start at once, so it gets a throwaway folder instead.
+    """
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="ignore"))
+        plotting_log = logging.getLogger("matplotlib")
+        stack.callback(plotting_log.setLevel, plotting_log.level)
+        plotting_log.setLevel(logging.ERROR)
+        if importlib.util.find_spec("platformdirs"):
+            platformdirs: Any = importlib.import_module("platformdirs")
+            scratch = stack.enter_context(tempfile.TemporaryDirectory())
+            stack.callback(setattr, platformdirs, "user_cache_dir", platformdirs.user_cache_dir)
+            platformdirs.user_cache_dir = lambda *_, **__: scratch
+        return importlib.import_module("arviz")
+
+
+_arviz = _import_arviz()
+ARVIZ_VERSION: str = _arviz.__version__
+
+
+def rhat(draws: Floats) -> float | None:
+    """Rank-normalised split R-hat of draws shaped (chain, draw)."""
+    return _diagnose(_arviz.rhat, draws, method="rank")
+
+
+def ess_bulk(draws: Floats) -> float | None:
+    return _diagnose(_arviz.ess, draws, method="bulk")
+
+
+def ess_tail(draws: Floats) -> float | None:
+    return _diagnose(_arviz.ess, draws, method="tail", prob=(0.05, 0.95))
+
+
+def mcse_mean(draws: Floats) -> float | None:
+    return _diagnose(_arviz.mcse, draws, method="mean")
+
+
+def mcse_quantile(draws: Floats, probability: float) -> float | None:
+    return _diagnose(_arviz.mcse, draws, method="quantile", prob=probability)
+
+
+def _diagnose(function: Any, draws: Floats, **options: object) -> float | None:
+    """None for a parameter that never moved."""
+    spread = float(draws.std())
+    if np.ptp(draws) == 0:
+        return None
+    # ArviZ takes tiny values for constants, so it is shown the draws in units of their spread.
+    with np.errstate(all="ignore"):
+        value = float(function(draws / spread, **options))
+    if function is _arviz.mcse:
+        value *= spread
+    return value if math.isfinite(value) else None

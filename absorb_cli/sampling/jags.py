@@ -1,0 +1,115 @@
+"""One chain in JAGS. The one module that talks to pyjags."""
+
+import importlib
+import locale
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from absorb_cli.arrays import Floats
+from absorb_cli.errors import EngineError
+from absorb_cli.sampling.diagnostics import ARVIZ_VERSION  # before pyjags, which imports ArviZ
+from absorb_cli.sampling.model import Model
+from absorb_cli.sampling.parameters import monitored_nodes
+from absorb_cli.sampling.starts import Start
+
+# JAGS cannot be interrupted, so it is asked for about this much work at a time.
+SLICE_SECONDS = 0.05
+
+
+def _import_pyjags() -> Any:
+    """Import pyjags with its own JAGS modules, wherever a `module load` has pointed."""
+    system_modules = os.environ.pop("JAGS_MODULE_PATH", None)
+    try:
+        module = importlib.import_module("pyjags")
+        module.get_modules_dir()
+    except (ImportError, OSError, RuntimeError) as error:
+        raise EngineError(f"JAGS could not be loaded: {error}. Reinstall absorb.") from error
+    finally:
+        if system_modules is not None:
+            os.environ["JAGS_MODULE_PATH"] = system_modules
+    return module
+
+
+_pyjags = _import_pyjags()
+
+
+def engine_versions() -> dict[str, str]:
+    return {
+        "jags": ".".join(map(str, _pyjags.version())),
+        "pyjags": _pyjags.__version__,
+        "arviz": ARVIZ_VERSION,
+        "numpy": metadata.version("numpy"),
+    }
+
+
+class Chain:
+    """A chain whose draws depend on its model and start alone, however it is advanced."""
+
+    def __init__(self, model: Model, start: Start) -> None:
+        self._model = model
+        self._start = start
+        self._nodes = list(monitored_nodes(model.name).values())
+        self._jags: Any = None
+        self._adaptation_left = start.adaptation
+        self._pace = 2
+
+    def advance(self, at_most: int) -> Floats:
+        """Run for a moment, and return a row per iteration: NaN while still adapting."""
+        try:
+            if self._jags is None:
+                self._jags = self._compile()
+            began = time.perf_counter()
+            rows = self._iterate(min(at_most, self._pace))
+        except _pyjags.console.JagsError as error:
+            raise EngineError(
+                f"JAGS failed on the {self._model.name} model: {' '.join(str(error).split())} "
+                "Check the table with `absorb prepare`; for extreme units try --priors scaled."
+            ) from None
+        rate = len(rows) / max(time.perf_counter() - began, 1e-6)
+        self._pace = max(1, min(10 * self._pace, int(rate * SLICE_SECONDS)))
+        return rows
+
+    def _compile(self) -> Any:
+        generator = {".RNG.name": "base::Mersenne-Twister", ".RNG.seed": self._start.seed}
+        with _decimal_point():
+            return _pyjags.Model(
+                code=self._model.text,
+                data=self._model.data,
+                init=self._start.values | generator,
+                chains=1,
+                adapt=0,
+                progress_bar=False,
+            )
+
+    def _iterate(self, count: int) -> Floats:
+        # JAGS adapts until the first monitored iteration.
+        if self._adaptation_left:
+            count = min(count, self._adaptation_left)
+            self._jags.update(count)
+            self._adaptation_left -= count
+            return np.full((count, len(self._nodes)), np.nan)
+        sampled = self._jags.sample(count, vars=sorted({node for node, _ in self._nodes}))
+        rows = np.column_stack([sampled[node][place, :, 0] for node, place in self._nodes])
+        if not np.isfinite(rows).all():
+            raise EngineError(
+                f"JAGS returned draws that are not numbers for the {self._model.name} model. "
+                "Check the table with `absorb prepare`."
+            )
+        return rows
+
+
+@contextmanager
+def _decimal_point() -> Iterator[None]:
+    """JAGS parses numbers by the locale, which a host program may have set to decimal commas."""
+    previous = locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "C")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, previous)

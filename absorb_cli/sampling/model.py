@@ -1,0 +1,139 @@
+"""A table and settings, as JAGS code and the data that the code names."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from absorb_cli.arrays import Floats
+from absorb_cli.errors import InputError
+from absorb_cli.sampling.guide import Guide, rough_estimates
+from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.sampling.priors import Priors, resolve_priors
+from absorb_cli.sampling.templates import fill_template
+from absorb_cli.settings import Settings
+from absorb_cli.studies.suitability import require_fittable
+from absorb_cli.studies.table import (
+    Studies,
+    completed_standard_errors,
+    estimates_of,
+    select_rows,
+)
+
+# The range of every sampled node of the fast models; fast/nbc.jags says why it is narrow.
+SAMPLING_SPAN = 0.001
+QUADRATURE_POINTS = 32
+MOST_NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    text: str
+    data: dict[str, Floats]
+    priors: Priors
+    guide: Guide
+
+
+def missing_study_count(studies: Studies, settings: Settings) -> int:
+    """ABSORB-ISM's K: the table's rows that report neither outcome, and any outside it."""
+    return int(np.sum(~studies.reported.any(axis=1))) + (settings.missing_studies or 0)
+
+
+def build_model(studies: Studies, settings: Settings, name: str) -> Model:
+    """The model called `name` (nbc, absorb or ism), or an InputError that says what is lacking."""
+    require_fittable(studies)
+    n_missing = missing_study_count(studies, settings)
+    studies = select_rows(studies, studies.reported.any(axis=1))
+    priors = resolve_priors(studies, settings)
+    guide = rough_estimates(studies, priors)
+    corrected = name != UNCORRECTED
+    n_both = studies.counts["both"]
+
+    data = _packed_estimates(studies)
+    if settings.formulation == "fast":
+        data |= {"zero_prior": np.zeros(2), "zero_alone": np.zeros(2)}
+        data |= {"zero_both": np.zeros(n_both)}
+        if corrected:
+            data["zero_region"] = np.zeros(1)
+        if corrected and settings.likelihood == "full":
+            data |= _reporting_patterns(studies)
+            data |= _missing_study_quadrature(studies) if name == "ism" else {}
+    elif corrected:
+        data |= _unreported_cells(studies) | {"one_valid": np.ones(1)}
+
+    first, second = studies.estimated.sum(axis=0)
+    text = fill_template(
+        settings.formulation,
+        name,
+        priors=priors,
+        guide=guide,
+        corrected=corrected,
+        likelihood=settings.likelihood,
+        fix_rho=settings.fix_rho,
+        n_studies=len(studies),
+        n_both=n_both,
+        n_missing=n_missing,
+        n_unreported=len(data.get("unreported_s", ())),
+        # Outcome, first row and last row of the estimates that are conditioned on no other.
+        standalone=[(1, 1, first)] + ([(2, n_both + 1, second)] if second > n_both else []),
+        span=SAMPLING_SPAN,
+        half_pi=math.pi / 2,
+    )
+    return Model(name, text, data, priors, guide)
+
+
+def _packed_estimates(studies: Studies) -> dict[str, Floats]:
+    """Each outcome's estimates at the top of its column, the studies with both coming first."""
+    rank = studies.estimated.astype(int) + studies.estimated.all(axis=1, keepdims=True)
+    order = np.argsort(-rank, axis=0, kind="stable")
+
+    def packed(values: Floats) -> Floats:
+        # JAGS does not take NaN for "missing". No model reads this padding.
+        return np.nan_to_num(np.take_along_axis(values, order, axis=0), nan=1.0)
+
+    return {
+        "y": packed(studies.effects),
+        "s": packed(studies.standard_errors),
+        "n_estimates": studies.estimated.sum(axis=0).astype(float),
+    }
+
+
+def _reporting_patterns(studies: Studies) -> dict[str, Floats]:
+    errors = completed_standard_errors(studies)
+    lacking = [studies.labels[i] for i in np.flatnonzero(np.isnan(errors).any(axis=1))]
+    if lacking:
+        named = ", ".join(lacking[:MOST_NAMES_SHOWN])
+        more = f" and {len(lacking) - MOST_NAMES_SHOWN} more" * (len(lacking) > MOST_NAMES_SHOWN)
+        raise InputError(
+            f"The full likelihood imputes missing standard errors from study sizes, and cannot "
+            f"for {named}{more}. Give the size (column n) of these studies and of those that "
+            "report the outcome, or use --likelihood published."
+        )
+    return {
+        "study_s": errors,
+        "reported": studies.reported.astype(float),
+        "zero_pattern": np.zeros(1),
+    }
+
+
+def _missing_study_quadrature(studies: Studies) -> dict[str, Floats]:
+    """Gauss–Legendre points in log s, where the chance of reporting is smooth."""
+    points, weights = np.polynomial.legendre.leggauss(QUADRATURE_POINTS)
+    reported = [estimates_of(studies, j)[1] for j in range(len(studies.outcomes))]
+    errors = np.column_stack(
+        [s.min() * (s.max() / s.min()) ** ((points + 1) / 2) for s in reported]
+    )
+    mass = weights[:, None] * errors
+    return {
+        "missing_s": errors,
+        "missing_weight": mass / mass.sum(axis=0),
+        "zero_missing": np.zeros(2),
+    }
+
+
+def _unreported_cells(studies: Studies) -> dict[str, Floats]:
+    """Cells with no imputed value are left out: in this likelihood each integrates to one."""
+    errors = completed_standard_errors(studies)
+    rows, outcomes = np.nonzero(~studies.reported & np.isfinite(errors))
+    return {"unreported_s": errors[rows, outcomes], "unreported_outcome": outcomes + 1.0}

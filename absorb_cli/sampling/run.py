@@ -1,0 +1,66 @@
+"""Sample one model: burn in, then extend the chains until they converge."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from absorb_cli.sampling.chains import running
+from absorb_cli.sampling.convergence import shortfalls
+from absorb_cli.sampling.jags import Chain
+from absorb_cli.sampling.model import Model
+from absorb_cli.sampling.parameters import Draws, monitored_nodes
+from absorb_cli.sampling.starts import dispersed_starts
+from absorb_cli.settings import Settings
+
+DEFAULT_BURN_IN = {"fast": 100, "literal": 2000}
+FEWEST_FIRST_DRAWS = 500
+# An extension aims a little past the estimated need, but trusts the estimate only so far.
+SAFETY_MARGIN = 1.1
+LEAST_GROWTH, MOST_GROWTH = 1.2, 3.0
+
+# Takes the model's name, the iterations done over all chains, and those planned so far.
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model's kept draws, and the parameters that fall short of convergence, worst first."""
+
+    draws: Draws
+    burn_in: int
+    unconverged: tuple[str, ...]
+
+
+def sample(model: Model, settings: Settings, jobs: int, progress: Progress | None = None) -> Run:
+    """Run the chains. Only the draws decide when to stop, so a seed fixes the result."""
+    chains = [
+        Chain(model, start) for start in dispersed_starts(model, settings, _burn_in(settings))
+    ]
+    names = list(monitored_nodes(model.name))
+    history = np.empty((len(chains), 0, len(names)))
+    first = max(FEWEST_FIRST_DRAWS, settings.min_ess * 3 // (2 * len(chains)))
+    kept = settings.iterations or min(first, settings.max_iterations)
+
+    def report(done: int) -> None:
+        if progress:
+            progress(model.name, len(chains) * history.shape[1] + done, len(chains) * planned)
+
+    with running(chains, jobs) as extend:
+        while True:
+            planned = _burn_in(settings, kept) + kept
+            history = np.concatenate([history, extend(planned - history.shape[1], report)], axis=1)
+            draws = {name: history[:, -kept:, i].copy() for i, name in enumerate(names)}
+            needs = shortfalls(draws, settings)
+            if not needs or settings.iterations or kept == settings.max_iterations:
+                worst_first = sorted(needs, key=lambda name: -needs[name])
+                return Run(draws, planned - kept, tuple(worst_first))
+            growth = min(max(SAFETY_MARGIN * max(needs.values()), LEAST_GROWTH), MOST_GROWTH)
+            kept = min(int(kept * growth), settings.max_iterations)
+
+
+def _burn_in(settings: Settings, kept: int = 0) -> int:
+    """Chains that mix slowly also forget their starts slowly, so the default grows with them."""
+    if settings.burn_in is not None:
+        return settings.burn_in
+    return max(DEFAULT_BURN_IN[settings.formulation], kept // 20)

@@ -1,0 +1,1 @@
+"""The same question under other assumptions and methods."""

@@ -1,0 +1,69 @@
+"""A sensitivity analysis as JSON and CSV, and back from a results folder."""
+
+import hashlib
+import json
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import Any
+
+from absorb_cli.errors import InputError
+from absorb_cli.results.decoding import MalformedError, decode, read_json
+from absorb_cli.results.document import SCHEMA, require_known_schema, table_document
+from absorb_cli.safe_text import csv_text
+from absorb_cli.sensitivity.records import GROUP_TITLES, Interval, Sensitivity
+from absorb_cli.studies.table import Studies
+
+SENSITIVITY_FILE = "sensitivity.json"
+
+
+def table_digest(studies: Studies) -> str:
+    """The same for the same numbers and measures, whichever file they came from."""
+    content = [table_document(studies), [outcome.is_ratio for outcome in studies.outcomes]]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def sensitivity_document(sensitivity: Sensitivity) -> dict[str, Any]:
+    return {"schema": SCHEMA} | asdict(sensitivity)
+
+
+def sensitivity_csv(sensitivity: Sensitivity) -> str:
+    """A row per scenario and outcome."""
+    columns = [field.name for field in fields(Interval)]
+    return csv_text(
+        ["group", "label", "value", "outcome", "measure", *columns, "converged", "note"],
+        (
+            [
+                *(row.group, row.label, row.value, outcome.name, outcome.measure),
+                *(astuple(interval) if interval else [None] * len(columns)),
+                *(row.converged, row.note),
+            ]
+            for row in sensitivity.scenarios
+            for outcome, interval in zip(sensitivity.outcomes, row.intervals, strict=True)
+        ),
+    )
+
+
+def sensitivity_files(sensitivity: Sensitivity) -> dict[str, str | bytes]:
+    return {
+        "sensitivity.csv": sensitivity_csv(sensitivity),
+        SENSITIVITY_FILE: json.dumps(sensitivity_document(sensitivity), indent=2) + "\n",
+    }
+
+
+def load_sensitivity(folder: Path) -> Sensitivity | None:
+    """The analysis saved in `folder`, if any. It may be of another table than the fit there."""
+    path = folder / SENSITIVITY_FILE
+    if not path.is_file():
+        return None
+    document = read_json(path)
+    require_known_schema(document, str(path), "sensitivity")
+    try:
+        sensitivity: Sensitivity = decode(Sensitivity, document, "")
+        for row in sensitivity.scenarios:
+            if row.group not in GROUP_TITLES or len(row.intervals) != len(sensitivity.outcomes):
+                raise MalformedError(".scenarios")
+    except MalformedError as error:
+        raise InputError(
+            f"{path} is not whole: {error} is absent or malformed. Run `absorb sensitivity` again."
+        ) from None
+    return sensitivity
