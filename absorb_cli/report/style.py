@@ -1,0 +1,83 @@
+"""The look that every figure shares, and a figure as bytes.
+
+Make a `Figure` (never through pyplot) and call `figure_bytes`, both inside `figure_style()`.
+"""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# On import, matplotlib reports its font cache and a read-only home; neither needs the user.
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+import matplotlib.style  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+INK = "#1A1A1A"
+GREY = "#666666"
+PALE = "#F2F2F2"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
+
+# Inches: the full width of a journal's page.
+WIDTH = 7.0
+DOTS_PER_INCH = 300
+FONT = "DejaVu Sans"
+FONT_SIZE = 8.0
+
+_STYLE: dict[str, Any] = {
+    "font.family": [FONT],
+    "font.size": FONT_SIZE,
+    "text.color": INK,
+    "text.parse_math": False,
+    "figure.constrained_layout.use": True,
+    "figure.titlesize": FONT_SIZE + 0.5,
+    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.titlesize": FONT_SIZE + 0.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": INK,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.labelsize": FONT_SIZE - 0.5,
+    "ytick.labelsize": FONT_SIZE - 0.5,
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    # Journals refuse Type 3 fonts.
+    "pdf.fonttype": 42,
+    # With no salt, the identifiers in an SVG are random.
+    "svg.hashsalt": "absorb",
+}
+# No dates, so that the same results give the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Our settings in place of the user's matplotlibrc."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def figure_bytes(figure: Figure, file_format: str) -> bytes:
+    """The figure as a png, svg or pdf file."""
+    buffer = io.BytesIO()
+    figure.savefig(
+        buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=_METADATA.get(file_format)
+    )
+    return buffer.getvalue()
