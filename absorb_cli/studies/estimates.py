@@ -157,7 +157,7 @@ def _add_studies(
             "It was counted once."
         )
         found.notices.append(Notice("repeated_rows", message))
-    if combined:
+    if combined and combine:
         message = (
             f'In "{analysis.name}", the rows of {quoted(combined)} were pooled by inverse '
             "variance. That overstates a study's precision if its rows share participants."

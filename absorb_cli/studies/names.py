@@ -8,12 +8,18 @@ from absorb_cli.studies.files.grid import Cell, text_of
 
 # Punctuation between digits stays: study 1.1 is not study 11.
 _PUNCTUATION = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)")
+_SPACE = re.compile(r"\s")
 
 
 def name_from(cell: Cell) -> str:
     """A cell as a name, in the one form that survives being written and read again."""
     text = unguard_formula(text_of(cell)).replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text).strip()
+
+
+def identity(name: str) -> str:
+    """What studies are matched by. A no-break space looks like any other, so it counts as one."""
+    return name if name.isascii() else _SPACE.sub(" ", name)
 
 
 def folded(name: str) -> str:

@@ -47,7 +47,8 @@ def _checked_measures(measures: Sequence[str | None] | None) -> tuple[str | None
 def _checked_measure(text: str | None) -> str | None:
     if text is None or text.casefold() == AUTO:
         return None
-    if code := parse_measure(text):
+    # Peto's method is used where a file asks for it; accepting it here would give a plain OR.
+    if "peto" not in text.casefold() and (code := parse_measure(text)):
         return code
     raise InputError(
         f'"{text}" is not an effect measure. --measures takes {", ".join(MEASURE_NAMES)}, '

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from absorb_cli.errors import InputError
+from absorb_cli.errors import InputError, Notice
 from absorb_cli.studies.estimates import Estimates, estimate_analysis
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.options import ReadOptions
@@ -24,19 +24,22 @@ def paired_studies(review: Review, options: ReadOptions) -> Studies:
     ]
     raise_problems([*review.problems, *(p for outcome in outcomes for p in outcome.problems)])
 
-    rows = list(range(len(review.labels)))
-    if not review.keeps_every_study:
-        # Sorted, because each of RevMan's formats lists the same studies in another order.
-        listed = {study for outcome in outcomes for study in outcome.by_study}
-        rows = sorted(listed, key=lambda study: (review.labels[study], study))
+    rows, left_out = _rows(review, outcomes)
     if not rows:
-        raise InputError(f"{quoted(a.name for a in analyses)} hold no studies. Choose others.")
+        raise InputError(
+            f"No study has an estimate of {quoted(a.name for a in analyses)}. Choose others."
+        )
     labels = tuple(review.labels[study] for study in rows)
     cells = np.array(
         [[o.by_study.get(study) or (math.nan, math.nan) for o in outcomes] for study in rows]
     )
     reported = np.array([[study in o.by_study for o in outcomes] for study in rows])
-    notices = [*choice, *review.notices, *(n for outcome in outcomes for n in outcome.notices)]
+    notices = [
+        *choice,
+        *left_out,
+        *review.notices,
+        *(n for outcome in outcomes for n in outcome.notices),
+    ]
     return Studies(
         labels=labels,
         sizes=np.array([_size(review, outcomes, study) for study in rows]),
@@ -48,6 +51,21 @@ def paired_studies(review: Review, options: ReadOptions) -> Studies:
         source=review.source,
         sha256=review.sha256,
     )
+
+
+def _rows(review: Review, outcomes: Sequence[Estimates]) -> tuple[list[int], list[Notice]]:
+    """All of a table's studies; of a Cochrane review's, as in the paper, those with an estimate."""
+    if review.keeps_every_study:
+        return list(range(len(review.labels))), []
+    estimated = {study for outcome in outcomes for study in outcome.effects}
+    others = {study for outcome in outcomes for study in outcome.by_study} - estimated
+    notice = Notice(
+        "no_estimable_result",
+        "Left out, with no estimable result in either analysis: "
+        f"{quoted(sorted(review.labels[study] for study in others))}.",
+    )
+    # Sorted, because each of RevMan's formats lists the same studies in another order.
+    return sorted(estimated, key=lambda s: (review.labels[s], s)), [notice] if others else []
 
 
 def _size(review: Review, outcomes: Sequence[Estimates], study: int) -> float:

@@ -17,14 +17,20 @@ def prepared_csv(studies: Studies) -> str:
     reported = studies.reported
     rows = []
     for i, label in enumerate(studies.labels):
-        size = float(studies.sizes[i])
-        row: list[object] = [label, int(size) if size.is_integer() else size]
+        row: list[object] = [label, _size_cell(float(studies.sizes[i]))]
         for effect, error in zip(studies.effects[i], studies.standard_errors[i], strict=True):
             row += [effect, error]
         row += [None if told else s for told, s in zip(reported[i], completed[i], strict=True)]
         row += [bool(flag) for flag in studies.not_estimable[i]]
         rows.append([*row, *names, *measures])
     return csv_text(header, rows)
+
+
+def _size_cell(size: float) -> object:
+    if size.is_integer():
+        return int(size)
+    # An effective size such as 33.333 could be read as 33,333; a fourth decimal settles it.
+    return f"{size:.4f}" if round(size, 3) == size else size
 
 
 def _measure_cell(outcome: Outcome) -> str | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from absorb_cli.studies.effect_sizes import Counts, Means
 from absorb_cli.studies.files.grid import Cell
@@ -29,16 +29,21 @@ class Record:
     def has(self, name: str) -> bool:
         return not is_blank(self.cells.get(name, ""))
 
-    def number(self, name: str, blank: float = math.nan) -> float:
+    def number(self, name: str) -> float:
         """The field's value; NaN, with a problem noted, if it cannot be read."""
         if not self.has(name):
-            return blank
+            return math.nan
         people = name == "n" or name.startswith(("n_", "events_", "nonevents_"))
         try:
             return self.numbers.read(self.cells[name], count=people)
         except NumberError as error:
             self.complain(name, str(error))
             return math.nan
+
+    def number_or_zero(self, name: str) -> float:
+        """For a field that may turn out not to matter: 0 if it is blank or cannot be read."""
+        value = replace(self, problems=[]).number(name)
+        return 0.0 if math.isnan(value) else value
 
     def complain(self, name: str, message: str) -> None:
         where = f'{self.place}, study "{self.study}", column "{self.headers.get(name, name)}"'

@@ -47,7 +47,7 @@ class Review:
 
     A reviewer's own table lists the studies that bear on its question, so all of them are kept
     whichever outcomes are chosen. A Cochrane review answers many questions, and only the studies
-    in the chosen analyses are kept.
+    with an estimate in the chosen analyses are kept.
     """
 
     keeps_every_study: bool

@@ -77,7 +77,9 @@ def _choice_needed(outcomes: Sequence[Estimates], pairs: Sequence[Pair], *, by_r
         + (f" ({pair.objection})" if pair.objection else "")
         for pair in pairs[:_PAIRS_SUGGESTED]
     ]
-    return "\n".join([opening, *lines, _SEE_ALL + _left_out(outcomes)])
+    notices = (notice for outcome in outcomes for notice in outcome.notices)
+    typos = dict.fromkeys(n.message for n in notices if n.code == "similar_outcomes")
+    return "\n".join([opening, *lines, *typos, _SEE_ALL + _left_out(outcomes)])
 
 
 def _title(analysis: Analysis) -> str:

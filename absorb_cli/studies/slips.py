@@ -4,15 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from absorb_cli.arrays import Floats
 from absorb_cli.errors import Notice
 from absorb_cli.studies.effect_sizes import Contrast, Interval
 from absorb_cli.studies.measures import RATIO_MEASURES
 from absorb_cli.studies.names import skeleton
 from absorb_cli.studies.problems import quoted
 
-# Where the weighted mean of unlogged ratios usually lies, and that of logs seldom does.
-_USUAL_RATIOS = (0.5, 2.0)
-_USUAL_RATIOS_IF_DECLARED = (0.25, 4.0)
+# Pooled ratios seldom lie outside 1/5 to 5.
+_LARGEST_USUAL_RATIO = 5.0
+# Between-study SDs that span those of log ratios.
+_HETEROGENEITIES = np.array([0, 0.1, 0.2, 0.4, 0.8, 1.6])
 _FEWEST_FOR_A_PATTERN = 3
 # Rounding alone seldom moves an estimate or a standard error by a quarter.
 _LARGEST_GAP = 0.25
@@ -64,9 +68,7 @@ def unlogged_ratio_warnings(
     if any(c.interval for c in contrasts):
         suspect = could_be_ratios(contrasts) and intervals_fit_better_logged(contrasts, margin=2)
     else:
-        low, high = _USUAL_RATIOS_IF_DECLARED if measure else _USUAL_RATIOS
-        mean = sum(c.effect / c.error**2 for c in contrasts) / sum(c.error**-2 for c in contrasts)
-        suspect = all(c.effect > 0 for c in contrasts) and low < mean < high
+        suspect = _look_like_ratios(contrasts, declared=measure is not None)
     if not suspect:
         return []
     which = name if name == f"Outcome {number}" else f'Outcome {number} ("{name}")'
@@ -76,6 +78,26 @@ def unlogged_ratio_warnings(
         "logged; if they are logs already, head it logRR, logOR or logHR."
     )
     return [Notice("ratios_not_logged", message)]
+
+
+def _look_like_ratios(contrasts: Sequence[Contrast], *, declared: bool) -> bool:
+    """Whether effects lie around 1, and their logs suit the standard errors better than they do."""
+    effects, errors = np.array([(c.effect, c.error) for c in contrasts]).T
+    if effects.min() <= 0:
+        return False
+    logs = np.log(effects)
+    if abs(np.average(logs, weights=errors**-2)) > math.log(_LARGEST_USUAL_RATIO):
+        return False
+    gain = _log_likelihood(logs, errors) - logs.sum() - _log_likelihood(effects, errors)
+    # Less evidence is needed where the outcome is known to be a ratio.
+    return bool(gain > (-2 if declared else 0))
+
+
+def _log_likelihood(effects: Floats, errors: Floats) -> float:
+    """Of the random-effects model that fits best, up to a constant."""
+    weights = 1 / (errors**2 + _HETEROGENEITIES[:, None] ** 2)
+    means = (weights @ effects / weights.sum(axis=1))[:, None]
+    return float((np.log(weights) - weights * (effects - means) ** 2).sum(axis=1).max() / 2)
 
 
 def interval_warnings(name: str, contrasts: Mapping[str, Contrast]) -> list[Notice]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,13 +16,10 @@ READABLE_SUFFIXES = frozenset(
 STANDARD_INPUT = "standard input"
 DATA_ROWS = "data-rows.csv"
 SETTINGS = "overall-estimates-and-settings.csv"
-_COMPANIONS = (
-    SETTINGS,
-    "subgroup-estimates.csv",
-    "study-information.csv",
-    "study-arms.csv",
-    "study-results.csv",
-    "risk-of-bias.csv",
+# A reviewer's own file could have one of the later names, so those need the review's number.
+_COMPANION = re.compile(
+    rf"(~\$|\._).*|.*({re.escape(SETTINGS)}|subgroup-estimates\.csv)"
+    r"|cd\d+.*(study-(information|arms|results)|risk-of-bias)\.csv"
 )
 
 
@@ -76,8 +74,7 @@ def is_data_package(folder: str | os.PathLike[str]) -> bool:
 
 def is_companion(path: str | os.PathLike[str]) -> bool:
     """Whether a file only accompanies an input: a package's other tables, or Excel's lock file."""
-    name = Path(path).name.lower()
-    return name.endswith(_COMPANIONS) or name.startswith(("~$", "._"))
+    return bool(_COMPANION.fullmatch(Path(path).name.lower()))
 
 
 def settings_name(data_rows_name: str) -> str:

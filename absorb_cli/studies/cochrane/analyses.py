@@ -6,6 +6,7 @@ computed, and the one that reproduces those effects is kept.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -42,6 +43,14 @@ class Kind(Enum):
     OBSERVED_EXPECTED = "O-E and variance"
 
 
+_FIELDS_USED = {
+    Kind.COUNTS: COUNT_FIELDS,
+    Kind.MEANS: MEAN_FIELDS,
+    Kind.GENERIC: ("effect", "error"),
+    Kind.OBSERVED_EXPECTED: ("observed_expected", "information"),
+}
+
+
 @dataclass(frozen=True)
 class Declared:
     """What the file says about an analysis; it may say nothing."""
@@ -75,26 +84,18 @@ _Values = dict[str, float]
 def fill_analysis(analysis: Analysis, rows: Sequence[StudyRecord], declared: Declared) -> None:
     analysis.formulas, analysis.scale_known = Formulas.REVMAN, True
     # RevMan leaves unused cells empty in some exports and writes 0 in others.
-    values = [_Zeros({name: r.record.number(name, 0.0) for name in r.record.cells}) for r in rows]
-    readable = [v for row, v in zip(rows, values, strict=True) if not row.record.problems]
-    readings = list(_readings(declared, readable))
-    misfits = [sum(_misfit(reading, row) for row in readable) for reading in readings]
+    values = [
+        defaultdict(float, {name: row.record.number_or_zero(name) for name in row.record.cells})
+        for row in rows
+    ]
+    readings = list(_readings(declared, values))
+    misfits = [sum(_misfit(reading, numbers) for numbers in values) for reading in readings]
     best = readings[misfits.index(min(misfits))]
     analysis.measure, analysis.peto = best.measure, best.peto
-
     for row, numbers in zip(rows, values, strict=True):
-        record = row.record
-        if isinstance(given := _result(best._replace(swapped=False), numbers), Counts | Means):
-            record.check_arms(given)
-        analysis.problems += record.problems
-        if not record.problems:
-            size = numbers["n_t"] + numbers["n_c"]
-            result = _result(best, numbers)
-            known_size = size if size >= 1 else math.nan
-            where = (record.place, record.line)
-            analysis.entries.append(
-                Entry(row.study, *where, result, known_size, row.subgroup, row.in_overall)
-            )
+        entry = _entry(row, numbers, best)
+        analysis.problems += row.record.problems
+        analysis.entries += [] if row.record.problems else [entry]
 
     rivals = {r.measure for r, m in zip(readings, misfits, strict=True) if m == min(misfits)}
     if len(rivals) > 1 and not declared.measure:
@@ -117,9 +118,23 @@ def fill_analysis(analysis: Analysis, rows: Sequence[StudyRecord], declared: Dec
         analysis.notices.append(Notice("stored_effect_differs", message))
 
 
-class _Zeros(dict[str, float]):
-    def __missing__(self, name: str) -> float:
-        return 0.0
+def _entry(row: StudyRecord, numbers: _Values, reading: _Reading) -> Entry:
+    """The row's entry, with any fault in the cells that it uses noted on its record."""
+    record = row.record
+    used = [record.number(name) for name in _FIELDS_USED[reading.kind]]
+    given = _result(reading._replace(swapped=False), numbers)
+    if isinstance(given, Counts | Means) and not record.problems:
+        record.check_arms(given)
+    # A used cell that is empty is not a zero, unless RevMan made an effect of it.
+    is_incomplete = any(map(math.isnan, used)) and not _shows_effect(numbers)
+    result = NotEstimable() if is_incomplete else _result(reading, numbers)
+    size = numbers["n_t"] + numbers["n_c"]
+    size = size if size >= 1 else math.nan
+    return Entry(row.study, record.place, record.line, result, size, row.subgroup, row.in_overall)
+
+
+def _shows_effect(row: _Values) -> bool:
+    return row["shown_lower"] < row["shown_upper"]
 
 
 def _readings(declared: Declared, rows: Sequence[_Values]) -> Iterator[_Reading]:
@@ -175,7 +190,7 @@ def _result(reading: _Reading, row: _Values) -> Result:
 
 def _misfit(reading: _Reading, row: _Values) -> float:
     """How far a reading is from what RevMan showed, in tolerances; one row adds at most 2."""
-    if row["shown_lower"] >= row["shown_upper"]:
+    if not _shows_effect(row):
         return 0.0
     result = _result(reading, row)
     if isinstance(result, Counts) and not (

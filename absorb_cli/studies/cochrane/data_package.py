@@ -6,6 +6,7 @@ from absorb_cli.studies.cochrane.exports import Export, find_header
 from absorb_cli.studies.files.archives import Archive
 from absorb_cli.studies.files.grid import Grid, Row
 from absorb_cli.studies.files.numbers import is_blank
+from absorb_cli.studies.names import identity
 from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.review import Analysis, Review
 from absorb_cli.studies.source import DATA_ROWS, SETTINGS, is_companion, settings_name
@@ -116,7 +117,9 @@ def _studies(
         if not name:
             record.complain("Study", "no study is named. Name it.")
         in_overall = export.text(row, "Applicability").upper() != "SUBGROUP_ONLY"
-        studies.append(StudyRecord(review.study(name, name), record, subgroup, in_overall))
+        studies.append(
+            StudyRecord(review.study(identity(name), name), record, subgroup, in_overall)
+        )
     return studies
 
 

@@ -9,6 +9,7 @@ from absorb_cli.studies.cochrane.analyses import Declared, Kind, StudyRecord, fi
 from absorb_cli.studies.cochrane.exports import Export
 from absorb_cli.studies.files.grid import Grid, Row
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
+from absorb_cli.studies.names import identity
 from absorb_cli.studies.record import COUNT_FIELDS, MEAN_FIELDS, Record
 from absorb_cli.studies.review import Analysis, Review
 
@@ -66,7 +67,9 @@ def _fill(review: Review, analysis: Analysis, export: Export, pooled: Row, rows:
             if export.text(row, "df") or export.text(row, "Data Type") or not export.has("df"):
                 analysis.subgroups[subgroup] = name
                 continue
-        studies.append(StudyRecord(review.study(name, name), export.record(row, name), subgroup))
+        studies.append(
+            StudyRecord(review.study(identity(name), name), export.record(row, name), subgroup)
+        )
     measure = export.text(pooled, "Effect Measure")
     logged = kind is Kind.GENERIC and _shown_as_ratios([s.record for s in studies], measure)
     if kind is Kind.GENERIC:
@@ -79,7 +82,7 @@ def _shown_as_ratios(records: Sequence[Record], measure: str) -> bool:
     """The measure's name is free text, so go by whether intervals are even on the log scale."""
     votes = 0
     for record in records:
-        effect, lower, upper = (record.number(f"shown{end}") for end in ("", "_lower", "_upper"))
+        effect, lower, upper = map(record.number_or_zero, ("shown", "shown_lower", "shown_upper"))
         if lower < upper:
             linear = abs((lower + upper) / 2 - effect)
             votes += 1 if lower > 0 and abs(math.sqrt(lower * upper) - effect) < linear else -1

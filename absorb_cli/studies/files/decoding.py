@@ -34,15 +34,25 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
                 f"The file is not valid {known} text. Save it as CSV UTF-8, "
                 "or name its encoding with --encoding."
             ) from None
-        text, guessed = content.decode("latin-1").translate(_WINDOWS_1252), True
+        text, guessed = _best_guess(content), True
     # Old Windows programs end a text file with Ctrl-Z.
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(
-            "This is not a text table, a workbook, a RevMan file or a Cochrane data package. "
+            "The file holds NUL characters, so it is damaged or is not a text table. "
             "Save the table as CSV or .xlsx."
         )
     return text, guessed
+
+
+def _best_guess(content: bytes) -> str:
+    """UTF-8 if only a few bytes are not, as after pasting from an old file; else Western."""
+    mixed = content.decode(errors="surrogateescape")
+    stray = len(mixed) - len(mixed.encode(errors="ignore").decode())
+    accented = len(mixed) - len(mixed.encode("ascii", errors="ignore")) - stray
+    if accented > stray:
+        return mixed.translate({0xDC00 + b: _WINDOWS_1252.get(b, chr(b)) for b in range(128, 256)})
+    return content.decode("latin-1").translate(_WINDOWS_1252)
 
 
 def _marked_encoding(content: bytes) -> str | None:

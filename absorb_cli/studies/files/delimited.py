@@ -28,7 +28,7 @@ def read_text_table(content: bytes, encoding: str | None, score: HeaderScore) ->
     separator = _choose_separator(text[:_SAMPLE_CHARACTERS], score)
     guess = Notice(
         "encoding_guessed",
-        "The file is not Unicode, so it was read as Western European (Windows-1252). "
+        "The file is not valid Unicode, so accents were read as Western European (Windows-1252). "
         "If names look wrong, give --encoding, as in --encoding cp1250.",
     )
     rows = collect_rows(_split(text, separator, strict=True))

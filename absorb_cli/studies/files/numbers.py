@@ -84,7 +84,8 @@ class NumberReader:
     def _is_decimal(self, text: str, mark: str, count: bool) -> bool:
         others = self._marks - {mark}
         if count:
-            if mark not in self._marks and (others or not text.endswith(".000")):
+            likely_decimal = mark == "." and (text.endswith("000") or self._separator == ",")
+            if mark not in self._marks and (others or not likely_decimal):
                 return False
             if self._marks == {mark} and text.endswith("000"):
                 return True

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from absorb_cli.errors import Notice
+from absorb_cli.errors import InputError, Notice
 from absorb_cli.studies.files.grid import Grid, Row, text_of
-from absorb_cli.studies.files.numbers import is_blank
-from absorb_cli.studies.names import folded, name_from
+from absorb_cli.studies.files.numbers import is_blank, says_not_estimable
+from absorb_cli.studies.names import folded, identity, name_from
 from absorb_cli.studies.problems import Problem, listed, quoted
 from absorb_cli.studies.review import Review
 from absorb_cli.studies.tables.layout import Layout
@@ -44,7 +44,7 @@ def study_rows(grid: Grid, layout: Layout, review: Review) -> list[StudyRow]:
             )
             review.problems.append(Problem(row.line, message))
         else:
-            key = label if layout.is_long else row.line
+            key = identity(label) if layout.is_long else row.line
             found.append(StudyRow(row, label, review.study(key, label)))
     return found
 
@@ -65,19 +65,29 @@ def _without_notes(grid: Grid, layout: Layout, rows: list[Row], review: Review) 
     data.discard(label)
     filled = [any(row.cell(index) != "" for index in data) for row in rows]
     last_filled = max((i for i, has_data in enumerate(filled) if has_data), default=-1)
+    has_names = label is not None and any(text_of(row.cell(label)) for row in rows)
     kept, notes = [], []
+    bare: list[str] = []
     in_footer = False
     for i, row in enumerate(rows):
         in_footer |= i > max(last_filled, 0) and row.line > rows[i - 1].line + 1
         text = "" if label is None else text_of(row.cell(label))
         unseparated = bool(grid.separator) and len(row.cells) == 1
         is_comment = text_of(row.cells[0]).startswith("# ") and _is_prose(row, layout)
-        if is_comment or (
-            not filled[i] and (in_footer or unseparated or not text or _NOTE.match(text))
-        ):
+        # A row of units under the header has neither a name nor numbers.
+        is_nameless = has_names and not text and all(is_blank(row.cell(index)) for index in data)
+        is_footnote = not filled[i] and (in_footer or unseparated or not text or _NOTE.match(text))
+        if is_comment or is_nameless or is_footnote:
             notes.append(row)
         else:
             kept.append(row)
+            bare += [] if filled[i] else [text]
+    if bare and "n" in layout.shared:
+        message = (
+            f"{quoted(bare)}: a name with no size or results was taken as a study that reports "
+            "neither outcome. Delete the row if it is a heading."
+        )
+        review.notices.append(Notice("name_without_data", message))
     if notes:
         texts = (next(filter(None, map(text_of, row.cells)), "")[:40] for row in notes)
         places = listed([grid.place(row) for row in notes])
@@ -96,7 +106,7 @@ def _is_prose(row: Row, layout: Layout) -> bool:
     columns = [column for outcome in layout.outcomes for column in outcome.fields.values()]
     cells = [row.cell(column.index) for column in columns if column.meaning.field in NUMBER_FIELDS]
     written = [text_of(cell) for cell in cells if not is_blank(cell)]
-    return bool(written) and all(re.search(r"[^\W\d]{3}", text) for text in written)
+    return bool(written) and all(t[0].isalpha() and not says_not_estimable(t) for t in written)
 
 
 def _well_formed(grid: Grid, layout: Layout, rows: list[Row], review: Review) -> list[Row]:
@@ -162,9 +172,10 @@ def _labels(grid: Grid, layout: Layout, rows: Sequence[Row], review: Review) -> 
     for i in unnamed:
         names[i] = names[i - 1] if i else ""
     if unnamed and unnamed[0] == 0 and column:
-        message = f'{grid.place(rows[0])}, column "{column.header}": no study is named. Name it.'
-        review.problems.append(Problem(rows[0].line, message))
-    elif unnamed:
+        raise InputError(
+            f'{grid.place(rows[0])}, column "{column.header}": no study is named. Name it.'
+        )
+    if unnamed:
         review.notices.append(
             Notice(
                 "study_filled_down",

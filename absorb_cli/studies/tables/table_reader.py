@@ -8,7 +8,7 @@ from absorb_cli.studies.effect_sizes import Contrast
 from absorb_cli.studies.files.grid import Cell, Grid, text_of
 from absorb_cli.studies.files.numbers import NumberReader, is_blank
 from absorb_cli.studies.measures import MEASURE_NAMES, names_a_log, parse_measure
-from absorb_cli.studies.names import folded, name_from
+from absorb_cli.studies.names import folded, name_from, skeleton
 from absorb_cli.studies.problems import Problem, quoted
 from absorb_cli.studies.record import Record
 from absorb_cli.studies.review import Analysis, Entry, Review
@@ -107,7 +107,19 @@ def _long_outcomes(grid: Grid, layout: Layout, rows: list[StudyRow], review: Rev
             message = f"{quoted(spellings[key])} were taken as one outcome. Rename any that is not."
             analysis.notices.append(Notice("outcome_spellings", message))
         outcomes.append((review.add(analysis), fields, rows_of[key]))
+    _note_similar_outcomes(review.analyses)
     return outcomes
+
+
+def _note_similar_outcomes(analyses: Sequence[Analysis]) -> None:
+    groups: dict[str, list[Analysis]] = {}
+    for analysis in analyses:
+        groups.setdefault(skeleton(analysis.name), []).append(analysis)
+    for group in (group for group in groups.values() if len(group) > 1):
+        names = quoted(analysis.name for analysis in group)
+        message = f"{names} were kept as separate outcomes. If they are one, spell them alike."
+        for analysis in group:
+            analysis.notices.append(Notice("similar_outcomes", message))
 
 
 def _gives_result(row: StudyRow, fields: Fields) -> bool:
