@@ -8,7 +8,6 @@ from absorb_cli.analysis.asymmetry import funnel_tests
 from absorb_cli.analysis.impact import d_measure
 from absorb_cli.analysis.intervals import compare, pooled_effect, summarise
 from absorb_cli.analysis.reporting import reporting_check
-from absorb_cli.cpus import usable_cpus
 from absorb_cli.errors import InputError
 from absorb_cli.results.result import Findings, ModelFit, Result
 from absorb_cli.sampling.jags import engine_versions
@@ -57,8 +56,9 @@ def fit_with(
     settings = settings.seeded()
     # Both are built first, so that what cannot be fitted is refused before any sampling.
     models = {name: build_model(studies, settings, name) for name in (UNCORRECTED, settings.model)}
-    jobs = min(jobs or settings.chains, usable_cpus())
-    runs = {name: sample(model, settings, jobs, progress) for name, model in models.items()}
+    # The corrected model goes first: its longer run hides the import of ArviZ.
+    sampled = {name: sample(models[name], settings, jobs, progress) for name in reversed(models)}
+    runs = {name: sampled[name] for name in models}
     fits = {name: _summarise_run(run, settings.level) for name, run in runs.items()}
     draws = {name: run.draws for name, run in runs.items()}
     missing = missing_study_count(studies, settings) if settings.model == "ism" else None

@@ -2,6 +2,7 @@
 
 import math
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
@@ -85,8 +86,12 @@ class Settings:
             object.__setattr__(self, name, int(value))
 
     def _check_pairs(self) -> None:
-        positive = (lambda pair: min(pair) > 0, "two positive numbers, one per outcome")
-        for name, (holds, wanted) in {
+        Rule = tuple[Callable[[tuple[float, ...]], bool], str]
+        positive: Rule = (
+            lambda pair: 1e-100 < min(pair) <= max(pair) < 1e100,
+            "two positive numbers, one per outcome",
+        )
+        rules: dict[str, Rule] = {
             "mu_sd": positive,
             "tau_scale": positive,
             "gamma1_max": positive,
@@ -98,7 +103,8 @@ class Settings:
                 lambda pair: max(map(abs, pair)) < 1,
                 "two numbers strictly between -1 and 1, one per outcome",
             ),
-        }.items():
+        }
+        for name, (holds, wanted) in rules.items():
             value = getattr(self, name)
             if value is None:
                 continue

@@ -33,10 +33,7 @@ def summarise(draws: Floats, level: float) -> Parameter:
 
 def pooled_effect(draws: Floats, mu: Parameter, outcome: Outcome, level: float) -> Effect:
     ends = {(1 - level) / 2: mu.lower, (1 + level) / 2: mu.upper}
-    estimate, lower, upper = (
-        math.exp(min(value, LARGEST_LOG)) if outcome.is_ratio else value
-        for value in (mu.mean, mu.lower, mu.upper)
-    )
+    estimate, lower, upper = (shown(value, outcome) for value in (mu.mean, mu.lower, mu.upper))
     return Effect(
         estimate=estimate,
         lower=lower,
@@ -49,6 +46,11 @@ def pooled_effect(draws: Floats, mu: Parameter, outcome: Outcome, level: float) 
             for probability, end in ends.items()
         ),
     )
+
+
+def shown(value: float, outcome: Outcome) -> float:
+    """A value of the analysis scale on the scale that readers see."""
+    return math.exp(min(value, LARGEST_LOG)) if outcome.is_ratio else value
 
 
 def significant_sign(lower: float, upper: float) -> int:

@@ -33,6 +33,26 @@ quiet_option = click.option(
 )
 
 
+def print_result(
+    output_format: str,
+    *,
+    table: Callable[[], str],
+    document: Callable[[], object],
+    csv: Callable[[], str],
+    verdict: str | None = None,
+) -> None:
+    """Print in the chosen format. Beside JSON or CSV, a person still sees the verdict."""
+    if output_format == "table":
+        print_text(table())
+        return
+    if output_format == "json":
+        print_json(document())
+    else:
+        print_csv(csv())
+    if verdict:
+        note(verdict)
+
+
 def print_text(text: str) -> None:
     """Print for a person, with control characters spelled out."""
     click.echo(printable(text))

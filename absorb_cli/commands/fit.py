@@ -7,7 +7,7 @@ import click
 
 from absorb_cli.atomic import make_folder
 from absorb_cli.commands import console
-from absorb_cli.commands.fit_options import jobs_option, settings_options
+from absorb_cli.commands.fit_options import jobs_option, output_option, settings_options
 from absorb_cli.commands.reading_options import reading_options
 from absorb_cli.commands.status import StatusLine
 from absorb_cli.errors import EXIT_NOT_CONVERGED
@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 
 @click.command(short_help="Fit the uncorrected and corrected models, and compare them.")
 @click.argument("data")
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), metavar="DIR", help="Save the results here."
-)
+@output_option("Save the results here.")
 @click.option("--report", is_flag=True, help="Also write DIR/report.html.")
 @click.option("--draws-csv", is_flag=True, help="Also write the draws to DIR as CSV.")
 @reading_options
@@ -62,18 +60,24 @@ def command(
     result = fit_showing_progress(studies, settings, jobs, quiet)
     if output:
         folder.write_result_files(output, folder.result_files(result, csv_draws=draws_csv))
+    notices = list(result.warnings)
+    if output and report:
+        from absorb_cli.report.page import write_report
+
+        notices += write_report(output)
+    elif output:
+        notices += folder.stale_output_warnings(output)
     if not quiet:
-        console.warn(result.warnings)
+        console.warn(notices)
         if output:
             console.note(f"Saved in {output}.")
-        if output_format != "table":
-            console.note(terminal.verdict_text(result))
-    if output_format == "table":
-        console.print_text(terminal.summary_text(result))
-    elif output_format == "json":
-        console.print_json(document.to_document(result))
-    else:
-        console.print_csv(tables.summary_csv(result))
+    console.print_result(
+        output_format,
+        table=lambda: terminal.summary_text(result),
+        document=lambda: document.to_document(result),
+        csv=lambda: tables.summary_csv(result),
+        verdict=None if quiet else terminal.verdict_text(result),
+    )
     if not result.converged:
         raise SystemExit(EXIT_NOT_CONVERGED)
 

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,7 +16,7 @@ def _choice(choices: tuple[str, ...], text: str) -> dict[str, Any]:
     return {"type": click.Choice(choices), "help": text}
 
 
-def _pair(metavar: str, text: str) -> dict[str, Any]:
+def pair(metavar: str, text: str) -> dict[str, Any]:
     return {"type": float, "nargs": 2, "metavar": metavar, "help": text}
 
 
@@ -30,11 +31,11 @@ _MODEL_OPTIONS = {
     "likelihood": _choice(LIKELIHOODS, "full also learns from which outcomes went unreported."),
     "formulation": _choice(FORMULATIONS, "literal is the paper's slow form of the same model."),
     "priors": _choice(PRIOR_SETS, "scaled takes the priors' scales from the data."),
-    "mu_sd": _pair("SD1 SD2", "SD of each mean effect's normal prior."),
-    "tau_scale": _pair("S1 S2", "Scale of each heterogeneity's half-Cauchy prior."),
-    "gamma0_range": _pair("LOW HIGH", "Range of gamma0's uniform prior."),
-    "gamma1_max": _pair("M1 M2", "Upper end of each gamma1's uniform prior."),
-    "fix_rho": _pair("R1 R2", "Fix each outcome's selection correlation."),
+    "mu_sd": pair("SD1 SD2", "SD of each mean effect's normal prior."),
+    "tau_scale": pair("S1 S2", "Scale of each heterogeneity's half-Cauchy prior."),
+    "gamma0_range": pair("LOW HIGH", "Range of gamma0's uniform prior."),
+    "gamma1_max": pair("M1 M2", "Upper end of each gamma1's uniform prior."),
+    "fix_rho": pair("R1 R2", "Fix each outcome's selection correlation."),
 }
 _SAMPLING_OPTIONS = {
     "seed": _count("Makes the draws repeatable.  [default: drawn and recorded]"),
@@ -76,3 +77,36 @@ jobs_option = click.option(
     metavar="N",
     help="The most CPUs to use.  [default: all that the process may use]",
 )
+
+
+def output_option(text: str, *, required: bool = False) -> Decorator:
+    return click.option(
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path),
+        metavar="DIR",
+        required=required,
+        help=text,
+    )
+
+
+def list_option(
+    flag: str, item: Any, metavar: str, text: str, default: str | None = None
+) -> Decorator:
+    """An option whose values, of click type `item`, are separated by commas."""
+
+    def split(context: click.Context, option: click.Parameter, value: str | None) -> Any:
+        if value is None:
+            return None
+        return list(
+            dict.fromkeys(item.convert(w.strip(), option, context) for w in value.split(","))
+        )
+
+    return click.option(
+        flag,
+        callback=split,
+        metavar=f"{metavar},...",
+        help=text,
+        default=default,
+        show_default=True,
+    )

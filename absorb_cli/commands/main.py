@@ -1,5 +1,7 @@
 """The `absorb` command: finds its subcommands, and turns failures into exit codes."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -67,4 +69,8 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Imports make many lasting objects. Scanning them, as they come and again at exit, would
+    # add noticeably to a small fit's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     cli(prog_name="absorb")

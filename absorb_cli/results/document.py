@@ -43,14 +43,10 @@ def to_document(result: Result) -> dict[str, Any]:
                 studies.outcomes, result.findings, verdicts(result), strict=True
             )
         ],
-        "impact": impact_document(result.impact),
+        "impact": {name: asdict(measure) for name, measure in result.impact.items()},
         "models": {name: asdict(model) for name, model in result.models.items()},
         "table": table_document(studies),
     }
-
-
-def impact_document(impact: dict[str, DMeasure]) -> dict[str, Any]:
-    return {name: asdict(measure) for name, measure in impact.items()}
 
 
 def table_document(studies: Studies) -> dict[str, list[Any]]:

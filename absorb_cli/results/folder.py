@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from absorb_cli.atomic import write_together
-from absorb_cli.errors import InputError
+from absorb_cli.errors import InputError, Notice
 from absorb_cli.results.decoding import read_json, read_saved
 from absorb_cli.results.document import from_document, to_document
 from absorb_cli.results.netcdf import group_name, netcdf_bytes, read_netcdf
@@ -19,6 +19,7 @@ from absorb_cli.studies.prepared import prepared_csv
 
 RESULT_FILE = "result.json"
 POSTERIOR_FILE = "posterior.nc"
+REPORT_FILE = "report.html"
 MODEL_FILE = "model_{}.jags"
 DRAWS_FILE = "draws_{}.csv"
 
@@ -46,6 +47,14 @@ def write_result_files(folder: Path, files: dict[str, str | bytes]) -> None:
     optional = {pattern.format(model) for pattern in (MODEL_FILE, DRAWS_FILE) for model in MODELS}
     for name in (optional | {POSTERIOR_FILE}) - set(files):
         (folder / name).unlink(missing_ok=True)
+
+
+def stale_output_warnings(folder: Path) -> list[Notice]:
+    """For a folder whose fit was just replaced: its report is the user's, so it is not deleted."""
+    if not (folder / REPORT_FILE).exists():
+        return []
+    message = f"{folder / REPORT_FILE} is of an earlier fit. Run `absorb report` to renew it."
+    return [Notice("stale_report", message)]
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

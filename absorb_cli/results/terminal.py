@@ -47,6 +47,10 @@ def impact_text(impact: dict[str, DMeasure]) -> str:
     return "\n".join([*lines, "", wrapped(wording.D_EXPLAINED)])
 
 
+def impact_line(impact: dict[str, DMeasure]) -> str:
+    return "; ".join(f"{name} {d.value:.2f} ({wording.band_text(d)})" for name, d in impact.items())
+
+
 def wrapped(text: str, hanging: str = "") -> str:
     return textwrap.fill(text, WIDTH, subsequent_indent=hanging, break_on_hyphens=False)
 

@@ -107,7 +107,10 @@ def _verdict(outcome: Outcome, findings: Findings, impact: DMeasure | None) -> s
         sentences = [f"The effect is {status(before)}, with no correction for reporting bias."]
     else:
         if change.significance_changed:
-            lead = f"The conclusion changes: {status(before)} before correction, {status(after)} after."
+            lead = (
+                f"The conclusion changes: {status(before)} before correction, "
+                f"{status(after)} after."
+            )
         else:
             lead = f"The conclusion holds: {status(after)} before and after correction."
         if impact.bands == ("negligible",):

@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
@@ -20,15 +21,27 @@ Extend = Callable[[int, Callable[[int], None]], Floats]
 
 
 @contextmanager
-def running(chains: Sequence[Chain], jobs: int) -> Iterator[Extend]:
-    """Keep the chains alive between extensions; no worker outlives the block."""
+def running(
+    chains: Sequence[Chain], jobs: int, meanwhile: Callable[[], object]
+) -> Iterator[Extend]:
+    """Keep the chains alive between extensions; no worker outlives the block.
+
+    `meanwhile` is called while workers sample, if there are workers.
+    """
     # A daemonic process, such as a worker of a pool, may not have children.
     if jobs == 1 or multiprocessing.current_process().daemon:
         yield lambda count, report: _extend_here(chains, count, report)
         return
-    with ExitStack() as stack:
+    # The thread starts after the workers are forked, and is joined after they are killed.
+    with ThreadPoolExecutor(max_workers=1) as dispatcher, ExitStack() as stack:
         pipes = [stack.enter_context(_worker(chain)) for chain in chains]
-        yield lambda count, report: _extend_in_workers(pipes, jobs, count, report)
+
+        def extend(count: int, report: Callable[[int], None]) -> Floats:
+            draws = dispatcher.submit(_extend_in_workers, pipes, jobs, count, report)
+            meanwhile()
+            return draws.result()
+
+        yield extend
 
 
 def _extend_here(chains: Sequence[Chain], count: int, report: Callable[[int], None]) -> Floats:
@@ -61,7 +74,7 @@ def _extend_in_workers(
                 pieces[ready].append(answer)
                 left[ready] -= len(answer)
             report(count * len(pipes) - sum(left.values()))
-    except (EOFError, ConnectionError):
+    except (EOFError, OSError):
         raise EngineError(
             "A chain's process died, perhaps for lack of memory. Try again with --jobs 1."
         ) from None
@@ -70,7 +83,7 @@ def _extend_in_workers(
 
 @contextmanager
 def _worker(chain: Chain) -> Iterator[Connection]:
-    # Forking shares the imports, which take longer than most fits; it is unsafe off Linux.
+    # Forking shares the imports, but is unsafe off Linux.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(chain, theirs, ours), daemon=True)

@@ -1,12 +1,16 @@
 """Convergence diagnostics. The one module that talks to ArviZ."""
 
+import functools
 import importlib
 import importlib.util
 import logging
 import math
+import sys
 import tempfile
+import types
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,7 +18,8 @@ import numpy as np
 from absorb_cli.arrays import Floats
 
 
-def _import_arviz() -> Any:
+@functools.cache
+def load_arviz() -> Any:
     """Import ArviZ in silence, and without a write to the home directory.
 
     ArviZ 0.23 stamps the user's cache to time a daily notice. That raises in a read-only home,
@@ -33,39 +38,58 @@ def _import_arviz() -> Any:
         return importlib.import_module("arviz")
 
 
-_arviz = _import_arviz()
-ARVIZ_VERSION: str = _arviz.__version__
+@contextmanager
+def arviz_deferred() -> Iterator[None]:
+    """Within this block `import arviz` gives a stand-in that imports ArviZ when first used.
+
+    pyjags imports ArviZ, which takes longer than most fits. Deferred, that overlaps sampling.
+    """
+    if "arviz" in sys.modules:
+        yield
+        return
+
+    def forward(name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(load_arviz(), name)
+
+    sys.modules["arviz"] = types.ModuleType("arviz")
+    vars(sys.modules["arviz"])["__getattr__"] = forward
+    try:
+        yield
+    finally:
+        del sys.modules["arviz"]
 
 
 def rhat(draws: Floats) -> float | None:
     """Rank-normalised split R-hat of draws shaped (chain, draw)."""
-    return _diagnose(_arviz.rhat, draws, method="rank")
+    return _diagnose("rhat", draws, method="rank")
 
 
 def ess_bulk(draws: Floats) -> float | None:
-    return _diagnose(_arviz.ess, draws, method="bulk")
+    return _diagnose("ess", draws, method="bulk")
 
 
 def ess_tail(draws: Floats) -> float | None:
-    return _diagnose(_arviz.ess, draws, method="tail", prob=(0.05, 0.95))
+    return _diagnose("ess", draws, method="tail", prob=(0.05, 0.95))
 
 
 def mcse_mean(draws: Floats) -> float | None:
-    return _diagnose(_arviz.mcse, draws, method="mean")
+    return _diagnose("mcse", draws, method="mean")
 
 
 def mcse_quantile(draws: Floats, probability: float) -> float | None:
-    return _diagnose(_arviz.mcse, draws, method="quantile", prob=probability)
+    return _diagnose("mcse", draws, method="quantile", prob=probability)
 
 
-def _diagnose(function: Any, draws: Floats, **options: object) -> float | None:
+def _diagnose(function: str, draws: Floats, **options: object) -> float | None:
     """None for a parameter that never moved."""
     spread = float(draws.std())
     if np.ptp(draws) == 0:
         return None
     # ArviZ takes tiny values for constants, so it is shown the draws in units of their spread.
     with np.errstate(all="ignore"):
-        value = float(function(draws / spread, **options))
-    if function is _arviz.mcse:
+        value = float(getattr(load_arviz(), function)(draws / spread, **options))
+    if function == "mcse":
         value *= spread
     return value if math.isfinite(value) else None

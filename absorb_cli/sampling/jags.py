@@ -6,14 +6,13 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import metadata
 from typing import Any
 
 import numpy as np
 
 from absorb_cli.arrays import Floats
 from absorb_cli.errors import EngineError
-from absorb_cli.sampling.diagnostics import ARVIZ_VERSION  # before pyjags, which imports ArviZ
+from absorb_cli.sampling.diagnostics import arviz_deferred, load_arviz
 from absorb_cli.sampling.model import Model
 from absorb_cli.sampling.parameters import monitored_nodes
 from absorb_cli.sampling.starts import Start
@@ -26,7 +25,8 @@ def _import_pyjags() -> Any:
     """Import pyjags with its own JAGS modules, wherever a `module load` has pointed."""
     system_modules = os.environ.pop("JAGS_MODULE_PATH", None)
     try:
-        module = importlib.import_module("pyjags")
+        with arviz_deferred():
+            module = importlib.import_module("pyjags")
         module.get_modules_dir()
     except (ImportError, OSError, RuntimeError) as error:
         raise EngineError(f"JAGS could not be loaded: {error}. Reinstall absorb.") from error
@@ -43,8 +43,8 @@ def engine_versions() -> dict[str, str]:
     return {
         "jags": ".".join(map(str, _pyjags.version())),
         "pyjags": _pyjags.__version__,
-        "arviz": ARVIZ_VERSION,
-        "numpy": metadata.version("numpy"),
+        "arviz": load_arviz().__version__,
+        "numpy": np.__version__,
     }
 
 

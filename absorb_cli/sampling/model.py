@@ -44,7 +44,7 @@ def build_model(studies: Studies, settings: Settings, name: str) -> Model:
     """The model called `name` (nbc, absorb or ism), or an InputError that says what is lacking."""
     require_fittable(studies)
     n_missing = missing_study_count(studies, settings)
-    studies = select_rows(studies, studies.reported.any(axis=1))
+    studies = select_rows(studies, np.asarray(studies.reported.any(axis=1)))
     priors = resolve_priors(studies, settings)
     guide = rough_estimates(studies, priors)
     corrected = name != UNCORRECTED
@@ -126,8 +126,8 @@ def _missing_study_quadrature(studies: Studies) -> dict[str, Floats]:
     )
     mass = weights[:, None] * errors
     return {
-        "missing_s": errors,
-        "missing_weight": mass / mass.sum(axis=0),
+        "missing_s": errors.astype(float),
+        "missing_weight": (mass / mass.sum(axis=0)).astype(float),
         "zero_missing": np.zeros(2),
     }
 

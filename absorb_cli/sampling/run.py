@@ -5,16 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from absorb_cli.cpus import usable_cpus
 from absorb_cli.sampling.chains import running
 from absorb_cli.sampling.convergence import shortfalls
+from absorb_cli.sampling.diagnostics import load_arviz
 from absorb_cli.sampling.jags import Chain
 from absorb_cli.sampling.model import Model
-from absorb_cli.sampling.parameters import Draws, monitored_nodes
+from absorb_cli.sampling.parameters import UNCORRECTED, Draws, monitored_nodes
 from absorb_cli.sampling.starts import dispersed_starts
 from absorb_cli.settings import Settings
 
 DEFAULT_BURN_IN = {"fast": 100, "literal": 2000}
 FEWEST_FIRST_DRAWS = 500
+# The first round's draws, as a multiple of --min-ess, are this over the number of estimates.
+FIRST_ROUND_BUDGET = 130
+FIRST_ROUND_MULTIPLES = (1.8, 10)
+UNCORRECTED_COST = 0.5
 # An extension aims a little past the estimated need, but trusts the estimate only so far.
 SAFETY_MARGIN = 1.1
 LEAST_GROWTH, MOST_GROWTH = 1.2, 3.0
@@ -32,21 +38,22 @@ class Run:
     unconverged: tuple[str, ...]
 
 
-def sample(model: Model, settings: Settings, jobs: int, progress: Progress | None = None) -> Run:
+def sample(
+    model: Model, settings: Settings, jobs: int | None = None, progress: Progress | None = None
+) -> Run:
     """Run the chains. Only the draws decide when to stop, so a seed fixes the result."""
     chains = [
         Chain(model, start) for start in dispersed_starts(model, settings, _burn_in(settings))
     ]
     names = list(monitored_nodes(model.name))
     history = np.empty((len(chains), 0, len(names)))
-    first = max(FEWEST_FIRST_DRAWS, settings.min_ess * 3 // (2 * len(chains)))
-    kept = settings.iterations or min(first, settings.max_iterations)
+    kept = settings.iterations or min(_first_draws(model, settings), settings.max_iterations)
 
     def report(done: int) -> None:
         if progress:
             progress(model.name, len(chains) * history.shape[1] + done, len(chains) * planned)
 
-    with running(chains, jobs) as extend:
+    with running(chains, min(jobs or len(chains), usable_cpus()), meanwhile=load_arviz) as extend:
         while True:
             planned = _burn_in(settings, kept) + kept
             history = np.concatenate([history, extend(planned - history.shape[1], report)], axis=1)
@@ -57,6 +64,16 @@ def sample(model: Model, settings: Settings, jobs: int, progress: Progress | Non
                 return Run(draws, planned - kept, tuple(worst_first))
             growth = min(max(SAFETY_MARGIN * max(needs.values()), LEAST_GROWTH), MOST_GROWTH)
             kept = min(int(kept * growth), settings.max_iterations)
+
+
+def _first_draws(model: Model, settings: Settings) -> int:
+    """Draws per chain before the first check: more where they are cheap.
+
+    Small tables are the cheap ones, and have the heavy tails that make an interval's ends noisy.
+    """
+    cost = model.data["n_estimates"].sum() * (UNCORRECTED_COST if model.name == UNCORRECTED else 1)
+    multiple = np.clip(FIRST_ROUND_BUDGET / cost, *FIRST_ROUND_MULTIPLES)
+    return max(FEWEST_FIRST_DRAWS, int(multiple * settings.min_ess / settings.chains))
 
 
 def _burn_in(settings: Settings, kept: int = 0) -> int:

@@ -30,7 +30,7 @@ def dispersed_starts(model: Model, settings: Settings, burn_in: int) -> list[Sta
     def shares(size: int) -> Floats:
         strata = generator.permuted(np.tile(np.arange(settings.chains), (size, 1)), axis=1).T
         position = (strata + generator.random(strata.shape)) / settings.chains
-        return 0.5 + COVERAGE * (position - 0.5)
+        return np.asarray(0.5 + COVERAGE * (position - 0.5))
 
     sizes = {"mu_angle": 2, "tau_angle": 2, "rho_b": 1, "w" if corrected else "rho_w": 1}
     if corrected:

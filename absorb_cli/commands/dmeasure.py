@@ -1,0 +1,70 @@
+"""`absorb dmeasure`."""
+
+import sys
+
+import click
+
+from absorb_cli.commands import console
+from absorb_cli.commands.fit import fit_showing_progress
+from absorb_cli.commands.fit_options import jobs_option, settings_options
+from absorb_cli.commands.reading_options import reading_options
+from absorb_cli.errors import EXIT_NOT_CONVERGED
+from absorb_cli.settings import Settings
+from absorb_cli.studies.options import ReadOptions
+
+
+@click.command(short_help="Measure with D how much the correction changes the result.")
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@reading_options
+@settings_options()
+@jobs_option
+@console.format_option()
+@console.quiet_option
+def command(
+    sources: tuple[str, ...],
+    reading: ReadOptions,
+    settings: Settings,
+    jobs: int | None,
+    output_format: str,
+    quiet: bool,
+) -> None:
+    """Give D, the Hellinger distance between the corrected and uncorrected posteriors.
+
+    SOURCE is a results folder, a fit's JSON or posterior.nc, two files of draws (CSV or netCDF),
+    or a table of studies, which is fitted with the options below. With none, standard input.
+
+    \b
+    Examples:
+      absorb dmeasure results
+      absorb fit sample_data/linde2015.csv | absorb dmeasure
+      absorb dmeasure corrected_draws.csv uncorrected_draws.csv
+    """
+    from absorb_cli.results import impact_sources, tables, terminal
+    from absorb_cli.studies.reading import read_with
+
+    if not sources and sys.stdin.isatty():
+        raise click.UsageError("Name a SOURCE, or pipe in a fit: absorb fit DATA | absorb dmeasure")
+    found = impact_sources.measure(sources or ("-",))
+    if isinstance(found, impact_sources.Measured):
+        if settings != Settings() or reading != ReadOptions():
+            raise click.UsageError(
+                "Options for reading and fitting apply only when SOURCE is a table of studies. "
+                "Drop them, or give them to `absorb fit`."
+            )
+        measured = found
+    else:
+        impact_sources.require_correction(settings)
+        studies = read_with(found, reading)
+        measured = impact_sources.of_result(fit_showing_progress(studies, settings, jobs, quiet))
+
+    if not quiet:
+        console.warn(measured.warnings)
+    console.print_result(
+        output_format,
+        table=lambda: terminal.impact_text(measured.impact),
+        document=measured.document,
+        csv=lambda: tables.impact_csv(measured.impact),
+        verdict=None if quiet else terminal.impact_line(measured.impact),
+    )
+    if measured.converged is False:
+        raise SystemExit(EXIT_NOT_CONVERGED)

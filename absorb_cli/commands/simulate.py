@@ -1,0 +1,69 @@
+"""`absorb simulate`."""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from absorb_cli.commands import console
+from absorb_cli.commands.fit_options import settings_options
+from absorb_cli.commands.simulation_options import design_options
+from absorb_cli.settings import Settings
+from absorb_cli.simulation.design import EXPERIMENTS, Design, preset
+
+
+@click.command(short_help="Draw a table of studies from the selection model.")
+@click.option(
+    "--experiment",
+    type=click.Choice(list(EXPERIMENTS)),
+    default="1",
+    show_default=True,
+    help="The paper's experiment to start from; none is the first without selection.",
+)
+@click.option(
+    "--studies",
+    type=int,
+    default=Design.studies,
+    show_default=True,
+    metavar="N",
+    help="Studies conducted, counting any that report nothing.",
+)
+@design_options
+@settings_options("seed")
+@console.format_option(piped="csv")
+@console.quiet_option
+def command(
+    experiment: str,
+    studies: int,
+    changes: dict[str, Any],
+    settings: Settings,
+    output_format: str,
+    quiet: bool,
+) -> None:
+    """Print a simulated table in which outcomes go unreported as ABSORB assumes.
+
+    \b
+    Example:
+      absorb simulate --experiment 3 --studies 50 --seed 1 | absorb fit -
+    """
+    from absorb_cli.results.document import SCHEMA, table_document
+    from absorb_cli.simulation.generate import describe, simulate, with_intercepts
+    from absorb_cli.studies.display.study_listing import studies_text
+    from absorb_cli.studies.prepared import prepared_csv
+
+    design = with_intercepts(preset(experiment, studies=studies, **changes))
+    seed = settings.seeded().seed or 0
+    table = simulate(design, seed)
+    console.print_result(
+        output_format,
+        table=lambda: studies_text(table),
+        document=lambda: {
+            "schema": SCHEMA,
+            "seed": seed,
+            "design": asdict(design),
+            "table": table_document(table),
+        },
+        csv=lambda: prepared_csv(table),
+    )
+    if not quiet:
+        console.note(f"Seed {seed}. {describe(design)}")

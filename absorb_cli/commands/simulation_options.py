@@ -1,0 +1,41 @@
+"""The options that change a simulation's design."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from absorb_cli.commands.fit_options import pair
+
+# By field of Design. Each overrides the experiment's own value.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "mu": pair("M1 M2", "True mean effects."),
+    "tau": pair("T1 T2", "Between-study standard deviations."),
+    "rho": pair("R1 R2", "Correlation of each effect with its being reported."),
+    "rho_w": {"type": float, "metavar": "R", "help": "Within-study correlation."},
+    "rho_b": {"type": float, "metavar": "R", "help": "Between-study correlation."},
+    "unreported": pair("P1 P2", "Expected share unreported, for which gamma0 is solved."),
+    "gamma0": pair("G1 G2", "Set gamma0 instead; the paper prints -1 -1."),
+    "gamma1": pair("G1 G2", "How reporting rises with precision."),
+    "se_range": pair("LOW HIGH", "Range of the uniform standard errors."),
+    "size_range": pair("LOW HIGH", "Range of the uniform study sizes.") | {"type": int},
+    "tied_sizes": {
+        "is_flag": True,
+        "help": "One standard error per study, with its size proportional to 1/s².",
+    },
+}
+
+
+def design_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the design's options; those that were given are passed on as `changes`."""
+
+    @functools.wraps(function)
+    def with_changes(*arguments: Any, **keywords: Any) -> Any:
+        given = {name: keywords.pop(name) for name in _OPTIONS}
+        changes = {name: value for name, value in given.items() if value is not None}
+        return function(*arguments, changes=changes, **keywords)
+
+    for name, option in reversed(_OPTIONS.items()):
+        click.option("--" + name.replace("_", "-"), **option)(with_changes)
+    return with_changes

@@ -1,0 +1,60 @@
+"""A sensitivity analysis as a table of text."""
+
+import itertools
+
+from absorb_cli.results import wording
+from absorb_cli.results.terminal import wrapped
+from absorb_cli.safe_text import printable
+from absorb_cli.sensitivity.records import GROUP_TITLES, Interval, Sensitivity
+from absorb_cli.studies.measures import Outcome
+
+KEY = (
+    "* significance differs from the uncorrected result; ~ borderline; ! not converged. "
+    "K counts studies outside the table that reported neither outcome. ρ > 0 means that higher "
+    "effects are reported more readily."
+)
+
+
+def sensitivity_text(sensitivity: Sensitivity) -> str:
+    outcomes = sensitivity.outcomes
+    places = [
+        wording.decimals(i.lower, i.upper) if i else None
+        for i in sensitivity.scenarios[0].intervals
+    ]
+    rows = [
+        [
+            f"  {printable(row.label)}{'' if row.converged else ' !'}",
+            *map(_cell, row.intervals, outcomes, places),
+        ]
+        for row in sensitivity.scenarios
+    ]
+    level = wording.level_text(sensitivity.settings.level)
+    header = [f"Estimate ({level} interval)", *(printable(outcome.name) for outcome in outcomes)]
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+
+    def aligned(cells: list[str]) -> str:
+        return "  ".join(map(str.ljust, cells, widths)).rstrip()
+
+    lines = [aligned(header)]
+    paired = zip(sensitivity.scenarios, rows, strict=True)
+    for group, members in itertools.groupby(paired, key=lambda pair: pair[0].group):
+        lines += [GROUP_TITLES[group], *(aligned(cells) for _, cells in members)]
+    notes = dict.fromkeys(f"n/a: {row.note}" for row in sensitivity.scenarios if row.note)
+    footer = [f"{KEY} Seed {sensitivity.settings.seed}.", *notes]
+    return "\n\n".join(["\n".join(lines), *map(wrapped, footer), conclusions_text(sensitivity)])
+
+
+def conclusions_text(sensitivity: Sensitivity) -> str:
+    return "\n".join(
+        wrapped(f"{outcome.name}: {text}", hanging="  ")
+        for outcome, text in zip(sensitivity.outcomes, sensitivity.conclusions, strict=True)
+    )
+
+
+def _cell(interval: Interval | None, outcome: Outcome, places: int | None) -> str:
+    if interval is None:
+        return "n/a"
+    estimate, ends = wording.interval_texts(
+        interval.estimate, interval.lower, interval.upper, outcome, places
+    )
+    return f"{estimate} ({ends}){'*' * interval.changed}{'~' * interval.borderline}"

@@ -1,0 +1,73 @@
+"""Where significance changes along a range of assumptions, and what the whole table says."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from absorb_cli.sensitivity.records import Interval, Scenario, TippingPoint
+from absorb_cli.studies.measures import Outcome
+
+SYMBOLS = {"missing_studies": "K", "fixed_rho": "ρ"}
+
+
+def tipping_points(
+    scenarios: Sequence[Scenario], outcomes: Sequence[Outcome]
+) -> list[TippingPoint]:
+    """The first change of significance on each side of zero, for each outcome and range."""
+    points = []
+    for (j, outcome), group, side in itertools.product(enumerate(outcomes), SYMBOLS, (-1, 1)):
+        path = [(value, row) for value, row in _range_of(scenarios, group, j) if side * value >= 0]
+        path.sort(key=lambda step: abs(step[0]))
+        for (start, near), (stop, far) in itertools.pairwise(path):
+            if (share := _crossing(near, far, outcome)) is not None:
+                points.append(
+                    TippingPoint(j + 1, group, start + share * (stop - start), (start, stop))
+                )
+                break
+    return points
+
+
+def _range_of(scenarios: Sequence[Scenario], group: str, j: int) -> list[tuple[float, Interval]]:
+    return [
+        (row.value, interval)
+        for row in scenarios
+        if row.group == group and row.value is not None and (interval := row.intervals[j])
+    ]
+
+
+def _crossing(near: Interval, far: Interval, outcome: Outcome) -> float | None:
+    """How far from `near` to `far` an end of the interval first meets no effect, if one does."""
+    scale = math.log if outcome.is_ratio else float
+    ends = [(scale(near.lower), scale(far.lower)), (scale(near.upper), scale(far.upper))]
+    return min((a / (a - b) for a, b in ends if (a > 0) != (b > 0)), default=None)
+
+
+def conclusion(scenarios: Sequence[Scenario], points: Sequence[TippingPoint], j: int) -> str:
+    """A paragraph on one outcome, for a reader who skips the table."""
+    baseline = scenarios[0].intervals[j]
+    status = "significant" if baseline and baseline.significant else "not significant"
+    tallies = []
+    for group, kind in (
+        ("model", "choices of likelihood and priors"),
+        ("comparison", "comparison methods"),
+        ("leave_one_out", "corrected fits that leave a study out"),
+    ):
+        intervals = [i for row in scenarios if row.group == group and (i := row.intervals[j])]
+        if intervals:
+            tallies.append(f"{sum(not i.changed for i in intervals)} of {len(intervals)} {kind}")
+    sentences = [f"Uncorrected, the effect is {status}; that holds under {', '.join(tallies)}."]
+
+    for group, symbol in SYMBOLS.items():
+        values = [value for value, _ in _range_of(scenarios, group, j)]
+        found = [point.value for point in points if (point.outcome, point.group) == (j + 1, group)]
+        places = 2 if group == "fixed_rho" else 0
+        if found:
+            where = " and at about ".join(f"{symbol} = {value:.{places}f}" for value in found)
+            sentences.append(f"Moving from {symbol} = 0, significance changes at about {where}.")
+        elif len(values) > 1:
+            sentences.append(
+                f"There is no tipping point for {symbol} from {min(values):g} to {max(values):g}."
+            )
+    if not all(row.converged for row in scenarios):
+        sentences.append("Some of these fits have not converged.")
+    return " ".join(sentences)

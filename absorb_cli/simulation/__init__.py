@@ -1,0 +1,1 @@
+"""Simulated tables, and the study of how each method does on them."""
