@@ -4,7 +4,7 @@ import pickle
 import queue
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -54,6 +54,7 @@ class Counts:
     skipped: int = 0
     finished: int = 0
     failed: int = 0
+    no_workers: bool = False
 
     @property
     def left(self) -> int:
@@ -88,7 +89,7 @@ def run_tasks(
     with closing(_engine(execution)) as engine:
         for ended in _outcomes(waiting, engine, preload, execution.timeout):
             if ended is None:
-                progress(counts, None)
+                progress(replace(counts, no_workers=not engine.capacity()), None)
                 continue
             task, outcome = ended
             state = save(folder / task.name, task.fingerprint, outcome)
@@ -106,7 +107,11 @@ def task_states(tasks: Sequence[Task], folder: Path) -> dict[str, State]:
 
 
 def _engine(execution: Execution) -> Engine:
-    return LocalEngine(execution.jobs)
+    if execution.scheduler is None:
+        return LocalEngine(execution.jobs)
+    from absorb_cli.batch.dask_engine import DaskEngine
+
+    return DaskEngine(execution.scheduler, execution.jobs)
 
 
 def _outcomes(
@@ -121,7 +126,8 @@ def _outcomes(
 
     running = 0
     while waiting or running:
-        while waiting and running < engine.capacity():
+        # One job is sent even to an empty cluster, which may start workers only on demand.
+        while waiting and running < max(engine.capacity(), 1):
             task = waiting.popleft()
             try:
                 request = Request(pickle.dumps(task.job()), preload, timeout)
@@ -130,9 +136,10 @@ def _outcomes(
                 continue
             engine.submit(request, partial(deliver, task))
             running += 1
-        if running or waiting:
-            with suppress(queue.Empty):
-                task, fetch = ended.get(timeout=TICK_SECONDS)
-                running -= 1
-                yield task, fetch()
+        try:
+            task, fetch = ended.get(timeout=TICK_SECONDS if running else 0)
+        except queue.Empty:
             yield None
+        else:
+            running -= 1
+            yield task, fetch()

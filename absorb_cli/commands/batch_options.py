@@ -99,7 +99,9 @@ def progress_text(counts: "Counts", noun: str, seconds: float) -> str:
         parts.append(f"{counts.skipped:,} of them earlier")
     if counts.failed:
         parts.append(f"{counts.failed:,} failed")
-    if counts.finished and counts.left:
+    if counts.no_workers:
+        parts.append("waiting for a worker to join the cluster")
+    elif counts.finished and counts.left:
         pace = seconds / (counts.finished + counts.failed)
         parts.append(f"about {_duration(pace * counts.left)} left")
     return ", ".join(parts)

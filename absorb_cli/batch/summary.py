@@ -1,0 +1,100 @@
+"""A row per review of a batch, from what its folder holds now."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from absorb_cli.batch.ledger import state_of, write_summary
+from absorb_cli.batch.manifest import SUMMARY_FILE, Entry, read_manifest
+from absorb_cli.batch.task import Files
+from absorb_cli.errors import EXIT_FAILED, EXIT_NOT_CONVERGED
+from absorb_cli.results.folder import RESULT_FILE, load_result
+from absorb_cli.results.result import Result
+from absorb_cli.safe_text import csv_text
+from absorb_cli.sampling.parameters import OUTCOME_NUMBERS
+
+Row = dict[str, Any]
+
+STATUSES = ("converged", "not_converged", "failed", "missing")
+D_MEASURES = ("D1", "D2", "D12", "D12_pooled")
+_OUTCOME_COLUMNS = (
+    "outcome{}",
+    "measure{}",
+    *(
+        f"{fit}{{}}{end}"
+        for fit in ("uncorrected", "corrected")
+        for end in ("", "_lower", "_upper")
+    ),
+    "significance_changed{}",
+)
+COLUMNS = (
+    *("review", "input", "status", "studies", "studies_with_both"),
+    *D_MEASURES,
+    *(column.format(j) for j in OUTCOME_NUMBERS for column in _OUTCOME_COLUMNS),
+    *("seed", "warnings", "cause"),
+)
+
+
+def read_rows(folder: Path) -> list[Row]:
+    return [_row(entry, folder / entry.review) for entry in read_manifest(folder)]
+
+
+def renew_summary(folder: Path) -> list[Row]:
+    """Write the batch's summary.csv, safely beside other shards, and return its rows."""
+    rows: list[Row] = []
+
+    def summarise() -> Files:
+        rows[:] = read_rows(folder)
+        return {SUMMARY_FILE: rows_csv(rows)}
+
+    write_summary(folder, summarise)
+    return rows
+
+
+def rows_csv(rows: Iterable[Row]) -> str:
+    return csv_text(COLUMNS, ([row[column] for column in COLUMNS] for row in rows))
+
+
+def status_counts(rows: Sequence[Row]) -> dict[str, int]:
+    counts = Counter(row["status"] for row in rows)
+    return {status: counts[status] for status in STATUSES}
+
+
+def exit_status(rows: Sequence[Row]) -> int:
+    counts = status_counts(rows)
+    if counts["failed"] or counts["missing"]:
+        return EXIT_FAILED
+    return EXIT_NOT_CONVERGED if counts["not_converged"] else 0
+
+
+def _row(entry: Entry, folder: Path) -> Row:
+    row: Row = dict.fromkeys(COLUMNS) | {"review": entry.review, "input": entry.input}
+    state = state_of(folder, entry.fingerprint)
+    if state.status != "finished":
+        return row | {"status": state.status, "cause": state.cause}
+    return row | _result_cells(load_result(folder / RESULT_FILE))
+
+
+def _result_cells(result: Result) -> Row:
+    # The chosen outcomes have columns of their own.
+    codes = (notice.code for notice in result.warnings if notice.code != "outcomes_chosen")
+    cells: Row = {
+        "status": "converged" if result.converged else "not_converged",
+        "studies": len(result.studies),
+        "studies_with_both": result.studies.counts["both"],
+        "seed": result.settings.seed,
+        "warnings": ";".join(dict.fromkeys(codes)) or None,
+    }
+    cells |= {name: result.impact[name].value for name in D_MEASURES if result.impact}
+    for j, outcome, found in zip(
+        OUTCOME_NUMBERS, result.studies.outcomes, result.findings, strict=True
+    ):
+        cells |= {f"outcome{j}": outcome.name, f"measure{j}": outcome.measure}
+        for fit, effect in (("uncorrected", found.uncorrected), ("corrected", found.corrected)):
+            if effect:
+                cells[f"{fit}{j}"] = effect.estimate
+                cells[f"{fit}{j}_lower"], cells[f"{fit}{j}_upper"] = effect.lower, effect.upper
+        if found.change:
+            cells[f"significance_changed{j}"] = found.change.significance_changed
+    return cells

@@ -1,0 +1,83 @@
+"""`absorb batch`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from absorb_cli.batch.execution import Execution
+from absorb_cli.commands import console
+from absorb_cli.commands.batch_options import batch_progress, execution_options, master_seed_option
+from absorb_cli.commands.fit_options import (
+    MODEL_FIELDS,
+    SAMPLING_FIELDS,
+    output_option,
+    settings_options,
+)
+from absorb_cli.commands.reading_options import reading_options
+from absorb_cli.settings import Settings
+from absorb_cli.studies.options import AUTO, ReadOptions
+
+
+@click.command(short_help="Fit many reviews, on this machine or a cluster.")
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@output_option("Save a folder per input here, and summary.csv.", required=True)
+@click.option("--no-draws", is_flag=True, help="Leave out posterior.nc, by far the largest file.")
+@reading_options
+@settings_options(*MODEL_FIELDS, *(name for name in SAMPLING_FIELDS if name != "seed"))
+@master_seed_option
+@execution_options
+@console.format_option()
+@console.quiet_option
+def command(
+    inputs: tuple[str, ...],
+    output: Path,
+    no_draws: bool,
+    reading: ReadOptions,
+    settings: Settings,
+    seed: int,
+    execution: Execution,
+    output_format: str,
+    quiet: bool,
+) -> None:
+    """Fit every review in INPUT, which may be files, folders or quoted patterns.
+
+    Outcomes are chosen by the paper's rules unless --outcomes names them. Run the same command
+    again to resume: what is finished is skipped, and what failed is tried again.
+
+    \b
+    Examples:
+      absorb batch sample_data -o results
+      absorb batch 'reviews/**/*.rm5' -o results --shard 2/8 --timeout 600
+    """
+    from absorb_cli.batch import meta_evaluation, summary, terminal
+    from absorb_cli.batch.inputs import find_inputs
+    from absorb_cli.batch.reviews import Recipe, plan_batch
+    from absorb_cli.batch.runner import run_tasks
+
+    reading = replace(reading, outcomes=reading.outcomes or AUTO)
+    recipe = Recipe(reading, replace(settings, seed=seed), keep_draws=not no_draws)
+    found, left_out = find_inputs(inputs, output)
+    tasks, dropped = plan_batch(found, recipe, output)
+    if not quiet:
+        console.warn([*left_out, *dropped])
+    with batch_progress("reviews", execution, quiet) as progress:
+        run_tasks(tasks, output, execution, progress)
+
+    rows = summary.renew_summary(output)
+    # What other shards have yet to do is no failure of this one.
+    own = execution.shard.select(task.name for task in tasks)
+    own_rows = [row for row in rows if row["review"] in own]
+    sharded = execution.shard.count > 1
+    shard_text = f"Shard {execution.shard}: {terminal.status_text(own_rows)}"
+    if not quiet:
+        console.note(f"Saved in {output}.")
+    console.print_result(
+        output_format,
+        table=lambda: shard_text if sharded else terminal.batch_text(rows, each_review=False),
+        document=lambda: meta_evaluation.batch_document(rows),
+        csv=lambda: summary.rows_csv(rows),
+        verdict=None if quiet else shard_text if sharded else terminal.counts_line(rows),
+    )
+    if status := summary.exit_status(own_rows):
+        raise SystemExit(status)

@@ -1,0 +1,49 @@
+"""`absorb collect`."""
+
+from pathlib import Path
+
+import click
+
+from absorb_cli.commands import console
+from absorb_cli.errors import InputError, Notice
+
+
+@click.command(short_help="Sum up a batch, and compare it with the paper's reviews.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@console.format_option()
+@console.quiet_option
+def command(folder: Path, output_format: str, quiet: bool) -> None:
+    """Give a row per review in the batch DIR, and the paper's meta-evaluation of them.
+
+    Names what failed or is missing, and writes DIR/summary.csv and DIR/histograms.png. It is safe
+    to run while the batch is still going.
+
+    \b
+    Examples:
+      absorb collect results
+      absorb collect results --format csv > reviews.csv
+    """
+    from absorb_cli.batch import meta_evaluation, summary, terminal
+    from absorb_cli.batch.histograms import renew_histograms
+    from absorb_cli.batch.manifest import read_manifest
+
+    read_manifest(folder)  # so that nothing is written to a folder that is not a batch
+    try:
+        rows = summary.renew_summary(folder)
+        figure = renew_histograms(folder, meta_evaluation.evaluated(rows))
+        if figure and not quiet:
+            console.note(f"Saved {figure}.")
+    except InputError as error:
+        # A batch that is archived, or someone else's, can still be read.
+        rows = summary.read_rows(folder)
+        if not quiet:
+            console.warn([Notice("not_saved", str(error))])
+    console.print_result(
+        output_format,
+        table=lambda: terminal.batch_text(rows, each_review=True),
+        document=lambda: meta_evaluation.batch_document(rows),
+        csv=lambda: summary.rows_csv(rows),
+        verdict=None if quiet else terminal.status_text(rows),
+    )
+    if status := summary.exit_status(rows):
+        raise SystemExit(status)
