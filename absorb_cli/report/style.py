@@ -4,17 +4,13 @@ Make a `Figure` (never through pyplot) and call `figure_bytes`, both inside `fig
 """
 
 import io
-import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# On import, matplotlib reports its font cache and a read-only home; neither needs the user.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
-
-import matplotlib.style  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
+import matplotlib.style
+from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -23,6 +19,9 @@ ORANGE = "#E69F00"
 GREEN = "#009E73"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
+# Dark enough for small text.
+DARK_VERMILION = "#B34A00"
+RED = "#A4161A"
 INK = "#1A1A1A"
 GREY = "#666666"
 PALE = "#F2F2F2"
@@ -33,6 +32,7 @@ WIDTH = 7.0
 DOTS_PER_INCH = 300
 FONT = "DejaVu Sans"
 FONT_SIZE = 8.0
+TITLE_SIZE = 8.5
 
 _STYLE: dict[str, Any] = {
     "font.family": [FONT],
@@ -40,9 +40,9 @@ _STYLE: dict[str, Any] = {
     "text.color": INK,
     "text.parse_math": False,
     "figure.constrained_layout.use": True,
-    "figure.titlesize": FONT_SIZE + 0.5,
+    "figure.titlesize": TITLE_SIZE,
     "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
-    "axes.titlesize": FONT_SIZE + 0.5,
+    "axes.titlesize": TITLE_SIZE,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.spines.top": False,

@@ -1,0 +1,26 @@
+"""`absorb report`."""
+
+from pathlib import Path
+
+import click
+
+from absorb_cli.commands import console
+
+
+@click.command(short_help="Write an HTML report of saved results.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+def command(folder: Path) -> None:
+    """Write DIR/report.html from the results in DIR, with no refit, and print its path.
+
+    DIR is a folder written by `absorb fit -o`. The report is one file that needs no network.
+    It includes the results of `absorb sensitivity` if they are in DIR.
+
+    \b
+    Example:
+      absorb report results
+    """
+    from absorb_cli.report.page import write_report
+    from absorb_cli.results.folder import REPORT_FILE
+
+    console.warn(write_report(folder))
+    console.print_text(str(folder / REPORT_FILE))

@@ -1,0 +1,1 @@
+"""Each figure of a fit, and the parts that they share."""

@@ -1,0 +1,90 @@
+"""Which figures a fit supports, and those figures as files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from absorb_cli.errors import Notice
+from absorb_cli.report.figures.forest import draw_forest
+from absorb_cli.report.figures.funnel import draw_funnels
+from absorb_cli.report.figures.impact import draw_impact
+from absorb_cli.report.figures.intervals import draw_intervals
+from absorb_cli.report.figures.lettering import style_for
+from absorb_cli.report.figures.panels import Sheet
+from absorb_cli.report.figures.posteriors import draw_densities, draw_joint
+from absorb_cli.report.figures.reporting import draw_reporting
+from absorb_cli.report.figures.trace import draw_traces
+from absorb_cli.report.phrases import listed
+from absorb_cli.report.style import figure_bytes
+from absorb_cli.results.folder import POSTERIOR_FILE
+from absorb_cli.results.result import Result
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    draw: Callable[[Result], list[Sheet]]
+    needs_draws: bool = False
+    needs_correction: bool = False
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A drawn sheet. `stem` is its file's name without the ending; `width` is in inches."""
+
+    kind: str
+    stem: str
+    caption: str
+    width: float
+    content: bytes
+
+
+KINDS = (
+    Kind("intervals", draw_intervals),
+    Kind("forest", draw_forest),
+    Kind("densities", draw_densities, needs_draws=True),
+    Kind("joint", draw_joint, needs_draws=True),
+    Kind("funnel", draw_funnels),
+    Kind("reporting", draw_reporting, needs_draws=True, needs_correction=True),
+    Kind("impact", draw_impact, needs_correction=True),
+    Kind("trace", draw_traces, needs_draws=True),
+)
+
+
+def fit_pictures(result: Result, file_format: str) -> list[Picture]:
+    """Every figure that the result supports."""
+    studies = result.studies
+    with style_for([*studies.labels, *(outcome.name for outcome in studies.outcomes)]):
+        return [
+            picture
+            for kind in _relevant_kinds(result)
+            if result.draws or not kind.needs_draws
+            for picture in pictures_of(kind.name, kind.draw(result), file_format)
+        ]
+
+
+def pictures_of(kind: str, sheets: list[Sheet], file_format: str) -> list[Picture]:
+    return [
+        Picture(
+            kind=kind,
+            stem=f"{kind}_{number}" if len(sheets) > 1 else kind,
+            caption=sheet.caption,
+            width=sheet.figure.get_figwidth(),
+            content=figure_bytes(sheet.figure, file_format),
+        )
+        for number, sheet in enumerate(sheets, start=1)
+    ]
+
+
+def missing_figure_warnings(result: Result) -> list[Notice]:
+    if result.draws:
+        return []
+    names = listed([kind.name for kind in _relevant_kinds(result) if kind.needs_draws])
+    message = (
+        f"The folder has no {POSTERIOR_FILE}, so the {names} figures were left out. "
+        "To get them, fit this table again with `absorb fit -o`."
+    )
+    return [Notice("no_draws", message)]
+
+
+def _relevant_kinds(result: Result) -> list[Kind]:
+    return [kind for kind in KINDS if result.corrected_model or not kind.needs_correction]

@@ -1,0 +1,103 @@
+"""What the figures have in common: lettered panels, one look per model, the legend, the alarm."""
+
+import string
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from absorb_cli.report import phrases, style
+from absorb_cli.report.figures.lettering import fitted
+from absorb_cli.report.figures.scales import measure_label, set_ticks
+from absorb_cli.results.result import Result
+from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.studies.measures import Outcome
+
+SMALL = style.FONT_SIZE - 1
+# Inches that a panel loses to its vertical axis and margins.
+AXIS_ROOM = 0.85
+ALARM_HEIGHT = 0.28
+ALARM_LOOK: dict[str, Any] = {
+    "color": "white",
+    "fontweight": "bold",
+    "bbox": {"facecolor": style.RED, "edgecolor": "none", "pad": 3},
+}
+NULL_LINE: dict[str, Any] = {"color": style.INK, "linewidth": 0.5, "zorder": 1.5}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A finished figure, with a caption that lets it stand alone."""
+
+    figure: Figure
+    caption: str
+
+
+def model_colour(model: str) -> str:
+    return style.GREY if model == UNCORRECTED else style.BLUE
+
+
+def model_line(model: str) -> dict[str, Any]:
+    """Dashed and solid, as in the paper, so that the two survive printing in grey."""
+    return {"color": model_colour(model), "linestyle": "--" if model == UNCORRECTED else "-"}
+
+
+def model_keys(result: Result) -> list[Artist]:
+    return [Line2D([], [], label=phrases.model_label(m), **model_line(m)) for m in result.models]
+
+
+def new_figure(result: Result, height: float, width: float = style.WIDTH) -> Figure:
+    """A figure that says so if the fit has not converged, since it may travel without the page."""
+    figure = Figure(figsize=(width, height + ALARM_HEIGHT * (not result.converged)))
+    figure.set_layout_engine("constrained", w_pad=0.06, h_pad=0.06, wspace=0.05, hspace=0.04)
+    if not result.converged:
+        figure.suptitle(phrases.NOT_CONVERGED, **ALARM_LOOK)
+    return figure
+
+
+def outcome_panels(
+    result: Result, height: float, notes: Sequence[str]
+) -> tuple[Figure, list[Axes]]:
+    """A titled panel per outcome, side by side, each with a note under its title."""
+    names = [outcome.name for outcome in result.studies.outcomes]
+    return titled_panels(result, height, names, notes)
+
+
+def titled_panels(
+    result: Result, height: float, titles: Sequence[str], notes: Sequence[str]
+) -> tuple[Figure, list[Axes]]:
+    room = style.WIDTH / len(titles) - AXIS_ROOM
+    lettered = [panel_title(place, title, room) for place, title in enumerate(titles)]
+    figure = new_figure(result, height + 0.14 * max(title.count("\n") for title in lettered))
+    panels = list(figure.subplots(1, len(titles), squeeze=False)[0])
+    for axes, title, note in zip(panels, lettered, notes, strict=True):
+        set_title(axes, title, note)
+    return figure, panels
+
+
+def panel_title(place: int, name: str, width: float) -> str:
+    return fitted(f"({string.ascii_lowercase[place]}) {name}", width, 3, style.TITLE_SIZE, True)
+
+
+def set_title(axes: Axes, title: str, note: str) -> None:
+    axes.set_title(title, pad=16 if note else 6)
+    axes.annotate(
+        note, (0, 1), (0, 6), xycoords="axes fraction", textcoords="offset points", fontsize=SMALL
+    )
+
+
+def effect_axis(axes: Axes, outcome: Outcome) -> None:
+    """Make the horizontal axis one of this outcome's effects. Set its limits afterwards."""
+    axes.axvline(0, **NULL_LINE)
+    axes.set_xlabel(measure_label(outcome))
+    set_ticks(axes.xaxis, outcome.is_ratio)
+
+
+def add_legend(figure: Figure, keys: Sequence[Artist], columns: int = 4) -> None:
+    figure.legend(
+        handles=keys, loc="outside lower center", ncols=columns, fontsize=SMALL, handlelength=2.4
+    )

@@ -1,0 +1,81 @@
+"""The fitted chance that an outcome is reported, against the standard error."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
+
+from absorb_cli.analysis.reporting import chance_of_reporting
+from absorb_cli.report import phrases, style
+from absorb_cli.report.figures import panels
+from absorb_cli.report.figures.panels import Sheet
+from absorb_cli.report.figures.scales import set_ticks
+from absorb_cli.results import wording
+from absorb_cli.results.result import Result
+from absorb_cli.studies.table import completed_standard_errors
+
+CURVE_POINTS = 150
+CURVE: dict[str, Any] = {"color": style.BLUE, "label": "Fitted chance"}
+BAND: dict[str, Any] = {"color": style.BLUE, "alpha": 0.16, "linewidth": 0}
+OBSERVED: dict[str, Any] = {"color": style.INK, "ls": ":", "lw": 1, "label": "Share reported"}
+# By whether the study reported the outcome: the marks' height and look.
+RUGS: dict[bool, tuple[float, dict[str, Any]]] = {
+    True: (1.06, {"marker": "|", "color": style.INK, "label": "Reported"}),
+    False: (-0.06, {"marker": "x", "color": style.VERMILION, "label": "Not reported"}),
+}
+RUG: dict[str, Any] = {"linestyle": "none", "markersize": 4.5, "markeredgewidth": 0.8}
+
+
+def draw_reporting(result: Result) -> list[Sheet]:
+    studies = result.studies
+    errors = completed_standard_errors(studies)
+    # The studies that the observed share counts.
+    counted = studies.reported.any(axis=1) | (result.missing_studies is not None)
+    unplaced = np.isnan(errors[counted]).sum(axis=0)
+    notes = [
+        f"Not marked, for lack of sizes: {phrases.counted(count)}" if count else ""
+        for count in unplaced
+    ]
+    figure, all_axes = panels.outcome_panels(result, 3.1, notes)
+    for j, axes in enumerate(all_axes):
+        for reported, (height, look) in RUGS.items():
+            marked = errors[counted & (studies.reported[:, j] == reported), j]
+            axes.plot(marked, np.full_like(marked, height), **RUG, **look)
+        _draw_chance(axes, result, j, largest_error=float(np.nanmax(errors[counted, j])))
+    level = wording.level_text(result.settings.level)
+    keys = [
+        Line2D([], [], **CURVE),
+        Patch(label=f"{level} credible band", **BAND),
+        Line2D([], [], **OBSERVED),
+        *(Line2D([], [], **RUG, **look) for _, look in RUGS.values()),
+    ]
+    panels.add_legend(figure, keys, columns=len(keys))
+    caption = (
+        "The selection model's chance that a study reports each outcome, against its standard "
+        f"error: posterior mean and {level} credible band. The dotted line is the share of "
+        "studies that did report it. Marks along the top are studies that reported the outcome; "
+        "crosses along the bottom are those that did not, at a standard error imputed from "
+        "their size."
+    )
+    return [Sheet(figure, caption)]
+
+
+def _draw_chance(axes: Axes, result: Result, j: int, largest_error: float) -> None:
+    right = 1.05 * largest_error
+    smallest_error = np.nanmin(result.studies.standard_errors[:, j])
+    # The curve is steepest at small errors.
+    errors = np.geomspace(0.9 * smallest_error, right, CURVE_POINTS)
+    chances = chance_of_reporting(result.draws[result.settings.model], j, errors)
+    tail = (1 - result.settings.level) / 2
+    axes.fill_between(errors, *np.quantile(chances, [tail, 1 - tail], axis=0), **BAND)
+    axes.plot(errors, chances.mean(axis=0), **CURVE)
+    if reporting := result.findings[j].reporting:
+        axes.axhline(reporting.observed_share, **OBSERVED)
+    axes.set(xlim=(0, right), ylim=(-0.12, 1.12), yticks=np.linspace(0, 1, 5))
+    axes.set_xlabel("Standard error" + " of the log ratio" * result.studies.outcomes[j].is_ratio)
+    axes.set_ylabel("Chance of being reported")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    set_ticks(axes.xaxis)

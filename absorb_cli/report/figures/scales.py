@@ -1,0 +1,107 @@
+"""Axes of effects. Everything is drawn on the analysis scale, and a ratio is labelled as one."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+
+from absorb_cli.analysis.records import Effect
+from absorb_cli.arrays import Floats
+from absorb_cli.report.figures.lettering import text_width
+from absorb_cli.report.phrases import LARGEST_LOG, typeset
+from absorb_cli.report.style import FONT_SIZE
+from absorb_cli.sensitivity.records import Interval
+from absorb_cli.studies.measures import Outcome
+
+Limits = tuple[float, float]
+
+MARGIN = 0.05
+# Inches between the labels of ticks.
+LABEL_GAP = 0.14
+MOST_TICKS = 8
+# No effect is kept in view unless it is more than this many widths away.
+FARTHEST_NULL = 3
+
+
+def analysis_scale(found: Effect | Interval, outcome: Outcome) -> list[float]:
+    """The estimate, lower end and upper end, back on the scale drawn."""
+    values = [found.estimate, found.lower, found.upper]
+    if not outcome.is_ratio:
+        return values
+    return [math.log(value) if value > 0 else -LARGEST_LOG for value in values]
+
+
+def limits_around(low: float, high: float) -> Limits:
+    """With a margin, and with no effect in view unless that would squash the rest."""
+    reach = FARTHEST_NULL * (high - low)
+    if low - reach <= 0 <= high + reach:
+        low, high = min(low, 0), max(high, 0)
+    margin = MARGIN * (high - low) or abs(low) or 1.0
+    return low - margin, high + margin
+
+
+def measure_label(outcome: Outcome) -> str:
+    return outcome.measure_name.capitalize() + " (log scale)" * outcome.is_ratio
+
+
+def set_ticks(axis: Axis, ratio: bool = False) -> None:
+    """Round ticks, as many as fit; with `ratio`, positions are logs and labels are ratios."""
+    axis.set_major_locator(_RoundTicks(ratio))
+    axis.set_major_formatter(FuncFormatter(lambda position, _: _tick_label(position, ratio)))
+
+
+def _tick_label(position: float, ratio: bool) -> str:
+    value = float(f"{math.exp(min(position, LARGEST_LOG)) if ratio else position:.10g}")
+    if value and not 1e-4 <= abs(value) < 1e7:
+        return typeset(np.format_float_scientific(value, trim="-"))
+    return typeset(f"{value + 0:,.10g}")
+
+
+class _RoundTicks(Locator):
+    def __init__(self, ratio: bool) -> None:
+        self.ratio = ratio
+
+    def __call__(self) -> list[float]:
+        assert isinstance(self.axis, Axis)
+        low, high = sorted(self.axis.get_view_interval())
+        across = self.axis is self.axis.axes.xaxis
+        box = self.axis.axes.bbox
+        inches = (box.width if across else box.height) / self.axis.axes.figure.dpi
+        ticks = np.empty(0)
+        for candidate in (_ratio_ticks if self.ratio else _linear_ticks)(low, high):
+            inside = candidate[(candidate >= low) & (candidate <= high)]
+            if not 0 < len(inside) <= MOST_TICKS:
+                continue
+            ticks = inside
+            sizes = np.array([self._label_size(tick) if across else LABEL_GAP for tick in ticks])
+            gaps = np.diff(ticks) * inches / (high - low) - (sizes[1:] + sizes[:-1]) / 2
+            if (gaps >= LABEL_GAP).all():
+                break
+        return list(ticks)
+
+    def _label_size(self, tick: float) -> float:
+        return text_width(_tick_label(tick, self.ratio), FONT_SIZE)
+
+
+def _linear_ticks(low: float, high: float) -> Iterator[Floats]:
+    """From the finest to the coarsest."""
+    # matplotlib takes a tiny range for an empty one, so it is given the range in its own unit.
+    unit = 10.0 ** math.floor(math.log10(high - low))
+    for steps in range(MOST_TICKS, 0, -1):
+        locator = MaxNLocator(steps, steps=[1, 2, 5, 10], min_n_ticks=1)
+        yield unit * np.asarray(locator.tick_values(low / unit, high / unit))
+
+
+def _ratio_ticks(low: float, high: float) -> Iterator[Floats]:
+    low, high = max(low, -LARGEST_LOG), min(high, LARGEST_LOG)
+    if 0 < high - low < math.log(4):
+        for ticks in _linear_ticks(math.exp(low), math.exp(high)):
+            yield np.log(ticks[ticks > 0])
+    decades = np.arange(math.floor(low / math.log(10)), math.ceil(high / math.log(10)) + 1)
+    finer = [(1, 1.5, 2, 3, 5, 7)] if high - low < math.log(8) else []
+    for multiples in (*finer, (1, 2, 5), (1, 3), (1,)):
+        yield (decades[:, None] * math.log(10) + np.log(multiples)).ravel()
+    for stride in (2, 3, 5, 10, 20, 50, 100, 200):
+        yield decades[decades % stride == 0] * math.log(10)

@@ -1,0 +1,91 @@
+"""The HTML report: one file that needs no network."""
+
+import base64
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+
+import jinja2
+from markupsafe import Markup
+
+from absorb_cli.analysis import cochrane_reference
+from absorb_cli.atomic import make_folder, write_atomically
+from absorb_cli.errors import Notice
+from absorb_cli.report import methods, phrases, style, tables
+from absorb_cli.report.figures.catalogue import Picture, fit_pictures, missing_figure_warnings
+from absorb_cli.report.saved import load_folder
+from absorb_cli.report.sensitivity_figure import sensitivity_picture
+from absorb_cli.results import wording
+from absorb_cli.results.folder import REPORT_FILE
+from absorb_cli.results.result import Result
+from absorb_cli.safe_text import printable
+from absorb_cli.sensitivity.records import Sensitivity
+
+
+def write_report(folder: Path) -> list[Notice]:
+    """Write the report of the results in `folder`, and return warnings about what it lacks."""
+    result, sensitivity, notices = load_folder(folder)
+    make_folder(folder)
+    notices += missing_figure_warnings(result)
+    write_atomically(folder / REPORT_FILE, report_html(result, sensitivity, notices))
+    return notices
+
+
+def report_html(result: Result, sensitivity: Sensitivity | None, notices: Sequence[Notice]) -> str:
+    pictures: dict[str, list[Picture]] = defaultdict(list)
+    # PNG, because it can be copied from the page straight into a manuscript.
+    drawn = fit_pictures(result, "png")
+    for picture in drawn + ([sensitivity_picture(sensitivity, "png")] if sensitivity else []):
+        pictures[picture.kind].append(picture)
+    warnings = [*result.warnings, *notices]
+    messages = [notice.message for notice in warnings]
+    messages += [
+        f"Sensitivity analysis: {notice.message}"
+        for notice in (sensitivity.warnings if sensitivity else ())
+        if notice not in warnings
+    ]
+    paragraphs = methods.methods_paragraphs(result, sensitivity)
+    template = _environment().get_template("report.html")
+    return template.render(
+        result=result,
+        # The folders above the file are no business of the report's readers.
+        source=PurePath(result.studies.source).name,
+        sensitivity=sensitivity,
+        pictures=pictures,
+        warnings=messages,
+        methods_paragraphs=paragraphs,
+        references=methods.references(paragraphs),
+        figure_numbers=itertools.count(1),
+        table_numbers=itertools.count(1),
+    )
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        undefined=jinja2.StrictUndefined,
+        autoescape=True,
+        finalize=_spelled_out,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda content: Markup(base64.b64encode(content).decode())
+    environment.globals.update(
+        cochrane=cochrane_reference,
+        convergence_rule=methods.convergence_rule,
+        full_width=style.WIDTH,
+        next=next,
+        phrases=phrases,
+        tables=tables,
+        wording=wording,
+        zip=zip,
+    )
+    return environment
+
+
+def _spelled_out(value: object) -> object:
+    """Control characters in any text, which escaping for HTML would let through."""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -1,0 +1,154 @@
+"""Numbers and names as both the figures and the page print them."""
+
+import math
+import re
+
+import numpy as np
+from scipy.special import ndtri
+
+from absorb_cli.analysis.records import Effect
+from absorb_cli.arrays import Floats
+from absorb_cli.results import wording
+from absorb_cli.results.result import Result
+from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.sensitivity.records import Interval, Scenario, Sensitivity
+from absorb_cli.settings import Settings
+from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.table import Studies, estimates_of
+
+NOT_CONVERGED = "Not converged: do not rely on these results"
+NOT_REPORTED, NOT_ESTIMABLE = "not reported", "not estimable"
+TEST_NAMES = {"egger": "Egger", "begg": "Begg"}
+# exp() overflows a little beyond this.
+LARGEST_LOG = 700.0
+
+_SYMBOLS = {"mu": "μ", "tau": "τ", "rho": "ρ", "gamma": "γ"}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_CORRELATIONS = {"rho_w": "ρ within", "rho_b": "ρ between"}
+
+
+def typeset(numbers: str) -> str:
+    """With true minus signs and bare exponents. Not for users' text."""
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", numbers).replace("-", "−")
+
+
+def counted(count: int, one: str = "study", many: str = "studies") -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def symbol(parameter: str) -> str:
+    """mu1 as μ₁."""
+    stem = parameter.rstrip("0123456789")
+    return _CORRELATIONS.get(parameter) or (
+        _SYMBOLS.get(stem, stem) + parameter[len(stem) :].translate(_SUBSCRIPTS)
+    )
+
+
+def p_value(p: float) -> str:
+    """With its sign, as in "= 0.012", and never rounded across 0.05."""
+    return "< 0.001" if p < 0.001 else f"= {wording.number(p, 3 if p < 0.1 else 2, null=0.05)}"
+
+
+def model_label(model: str) -> str:
+    name = wording.MODEL_NAMES[model]
+    return name if model == UNCORRECTED else f"Corrected ({name})"
+
+
+def model_description(settings: Settings, missing_studies: int | None) -> str:
+    """The model and every choice that departs from the paper's, as a noun phrase."""
+    if settings.model == UNCORRECTED:
+        parts = ["the uncorrected model"]
+    else:
+        parts = [wording.MODEL_NAMES[settings.model], f"{settings.likelihood} likelihood"]
+    if missing_studies is not None:
+        parts[0] += f" with K = {missing_studies:,}"
+    if _has_own_priors(settings):
+        parts.append("custom priors")
+    else:
+        parts.append("the paper's priors" if has_paper_priors(settings) else "scaled priors")
+    if settings.fix_rho:
+        parts.append(f"ρ fixed at {listed([typeset(f'{rho:g}') for rho in settings.fix_rho])}")
+    return ", ".join(parts)
+
+
+def has_paper_priors(settings: Settings) -> bool:
+    return settings.priors == "paper" and not _has_own_priors(settings)
+
+
+def _has_own_priors(settings: Settings) -> bool:
+    return any([settings.mu_sd, settings.tau_scale, settings.gamma0_range, settings.gamma1_max])
+
+
+def effects_by_model(result: Result, outcome: int) -> dict[str, Effect]:
+    """The uncorrected effect, then the corrected one if there is one."""
+    findings = result.findings[outcome]
+    effects = {UNCORRECTED: findings.uncorrected}
+    if result.corrected_model and findings.corrected:
+        effects[result.corrected_model] = findings.corrected
+    return effects
+
+
+def interval_text(
+    estimate: float, lower: float, upper: float, outcome: Outcome, places: int | None
+) -> str:
+    """As in "0.93 (0.86 to 0.99)", from values on the scale shown."""
+    return typeset(
+        "{} ({})".format(*wording.interval_texts(estimate, lower, upper, outcome, places))
+    )
+
+
+def pooled_text(result: Result, outcome: int, effect: Effect) -> str:
+    """To the same decimal places as on the terminal."""
+    uncorrected = result.findings[outcome].uncorrected
+    places = wording.decimals(uncorrected.lower, uncorrected.upper)
+    shown_as = result.studies.outcomes[outcome]
+    return interval_text(effect.estimate, effect.lower, effect.upper, shown_as, places)
+
+
+def scenario_label(scenario: Scenario) -> str:
+    """With the terminal's mark, !, if its fit has not converged."""
+    # Only the labels of a range are all ours; others may hold a study's name.
+    label = scenario.label if scenario.value is None else typeset(scenario.label)
+    return label if scenario.converged else f"{label} !"
+
+
+def scenario_text(sensitivity: Sensitivity, outcome: int, interval: Interval) -> str:
+    """With the terminal's marks: * for changed significance and ~ for borderline."""
+    baseline = sensitivity.scenarios[0].intervals[outcome]
+    places = wording.decimals(baseline.lower, baseline.upper) if baseline else None
+    shown_as = sensitivity.outcomes[outcome]
+    text = interval_text(interval.estimate, interval.lower, interval.upper, shown_as, places)
+    return text + "*" * interval.changed + "~" * interval.borderline
+
+
+def study_intervals(studies: Studies, outcome: int, level: float) -> Floats:
+    """Each study's estimate and confidence limits on the analysis scale, shaped (study, 3)."""
+    margins = ndtri((1 + level) / 2) * studies.standard_errors[:, [outcome]]
+    return np.asarray(studies.effects[:, [outcome]] + margins * [0, -1, 1])
+
+
+def study_texts(studies: Studies, outcome: int, level: float) -> list[str]:
+    """Each study's interval, or why it has none."""
+    intervals = study_intervals(studies, outcome, level)
+    shown_as = studies.outcomes[outcome]
+    typical_error = float(np.median(estimates_of(studies, outcome)[1]))
+    places = 2 if shown_as.is_ratio else wording.decimals(0, typical_error)
+    if shown_as.is_ratio:
+        intervals = np.exp(intervals.clip(-LARGEST_LOG, LARGEST_LOG))
+    return [
+        interval_text(estimate, lower, upper, shown_as, places)
+        if not math.isnan(estimate)
+        else (NOT_ESTIMABLE if not_estimable else NOT_REPORTED)
+        for (estimate, lower, upper), not_estimable in zip(
+            intervals.tolist(), studies.not_estimable[:, outcome], strict=True
+        )
+    ]
+
+
+def is_fixed(parameter: str, settings: Settings) -> bool:
+    """Whether the settings hold a parameter at a value, so that it has no diagnostics."""
+    return bool(settings.fix_rho) and parameter.rstrip("0123456789") == "rho"

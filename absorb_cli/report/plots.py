@@ -1,0 +1,51 @@
+"""Write a results folder's figures as files."""
+
+import re
+from pathlib import Path
+
+from absorb_cli.atomic import make_folder, write_together
+from absorb_cli.errors import Notice
+from absorb_cli.report import sensitivity_figure
+from absorb_cli.report.figures.catalogue import KINDS, fit_pictures, missing_figure_warnings
+from absorb_cli.report.saved import load_folder
+from absorb_cli.results.folder import RESULT_FILE
+from absorb_cli.sensitivity.storage import load_sensitivity
+
+FIGURES_FOLDER = "figures"
+
+
+def write_figures(
+    folder: Path, output: Path | None, file_format: str
+) -> tuple[list[Path], list[Notice]]:
+    """Draw what `folder` supports. Returns the files written, and warnings to print."""
+    result = None
+    notices: list[Notice] = []
+    sensitivity = None if (folder / RESULT_FILE).exists() else load_sensitivity(folder)
+    if sensitivity is None:
+        result, sensitivity, notices = load_folder(folder)
+    output = output or folder / FIGURES_FOLDER
+    make_folder(output)
+    pictures = []
+    if result:
+        pictures += fit_pictures(result, file_format)
+        notices += missing_figure_warnings(result)
+    if sensitivity:
+        pictures.append(sensitivity_figure.sensitivity_picture(sensitivity, file_format))
+    if not all(shown.converged for shown in (result, sensitivity) if shown):
+        notices.append(Notice("not_converged", "Not every fit has converged; the figures say so."))
+    files = {f"{picture.stem}.{file_format}": picture.content for picture in pictures}
+    write_together(output, files)
+    return [output / name for name in files], notices + _leftovers(output, set(files), file_format)
+
+
+def _leftovers(output: Path, written: set[str], file_format: str) -> list[Notice]:
+    """An earlier fit's figures are the user's, so they are named rather than deleted."""
+    names = "|".join([*(kind.name for kind in KINDS), sensitivity_figure.NAME])
+    ours = re.compile(rf"({names})(_\d+)?\.{file_format}")
+    left = sorted(
+        p.name for p in output.iterdir() if ours.fullmatch(p.name) and p.name not in written
+    )
+    if not left:
+        return []
+    message = f"Left in {output} from earlier results, and not renewed: {', '.join(left)}."
+    return [Notice("stale_figures", message)]

@@ -1,0 +1,113 @@
+"""The sensitivity analysis as one figure."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from absorb_cli.report import phrases, style
+from absorb_cli.report.figures.catalogue import Picture, pictures_of
+from absorb_cli.report.figures.lettering import style_for
+from absorb_cli.report.figures.panels import Sheet
+from absorb_cli.report.figures.rows import Column, Gap, Mark, Row, row_label, table_figure, view_of
+from absorb_cli.report.figures.scales import analysis_scale
+from absorb_cli.results import wording
+from absorb_cli.sensitivity.records import GROUP_TITLES, Scenario, Sensitivity
+
+NAME = "sensitivity"
+# So that the figure stays on one page; the report's table has them all.
+MOST_LEFT_OUT_SHOWN = 12
+# The ranges that can have a tipping point: each one's symbol and decimal places.
+RANGES = {"missing_studies": ("K", 0), "fixed_rho": ("ρ", 2)}
+SOME_NOT_CONVERGED = "Rows marked ! have not converged: do not rely on them"
+
+
+def sensitivity_figure(sensitivity: Sensitivity, file_format: str = "png") -> bytes:
+    """The figure as a png, svg or pdf file."""
+    return sensitivity_picture(sensitivity, file_format).content
+
+
+def sensitivity_picture(sensitivity: Sensitivity, file_format: str) -> Picture:
+    names = [outcome.name for outcome in sensitivity.outcomes]
+    with style_for([*names, *(scenario.label for scenario in sensitivity.scenarios)]):
+        return pictures_of(NAME, [draw_sensitivity(sensitivity)], file_format)[0]
+
+
+def draw_sensitivity(sensitivity: Sensitivity) -> Sheet:
+    rows = []
+    for group, members in itertools.groupby(sensitivity.scenarios, lambda row: row.group):
+        scenarios, title = list(members), GROUP_TITLES[group]
+        if group == "leave_one_out" and len(scenarios) > MOST_LEFT_OUT_SHOWN:
+            title += f": the {MOST_LEFT_OUT_SHOWN} most influential of {len(scenarios):,}"
+            scenarios = _most_influential(sensitivity, scenarios)
+        rows += [Row(title), *(_scenario_row(sensitivity, scenario) for scenario in scenarios)]
+        rows += _tipping_rows(sensitivity, group, scenarios)
+    columns = []
+    for j, outcome in enumerate(sensitivity.outcomes):
+        baseline = sensitivity.scenarios[0].intervals[j]
+        ends = analysis_scale(baseline, outcome)[1:] if baseline else []
+        columns.append(
+            Column(outcome, view_of(rows, j, ends), (ends[0], ends[1]) if ends else None)
+        )
+    level = wording.level_text(sensitivity.settings.level)
+    note = (
+        "The grey band is the uncorrected interval. * and an open marker: significance differs "
+        "from the uncorrected result. ~: within Monte Carlo error of no effect."
+    )
+    alarm = "" if sensitivity.converged else SOME_NOT_CONVERGED
+    caption = (
+        f"The pooled effects with {level} intervals under other assumptions and methods. The "
+        "intervals are credible intervals, except for the comparison methods, which give "
+        "confidence intervals. A tipping point is where significance first changes on moving "
+        "away from zero, interpolated between the values fitted."
+    )
+    return Sheet(table_figure(rows, columns, f"Estimate ({level} CI)", note, alarm), caption)
+
+
+def _scenario_row(sensitivity: Sensitivity, scenario: Scenario) -> Row:
+    cells: list[Mark | Gap] = []
+    for j, interval in enumerate(scenario.intervals):
+        if interval is None:
+            cells.append(Gap("not available"))
+            continue
+        estimate, lower, upper = analysis_scale(interval, sensitivity.outcomes[j])
+        text = phrases.scenario_text(sensitivity, j, interval)
+        colour = style.DARK_VERMILION if interval.changed else style.INK
+        cells.append(Mark(estimate, lower, upper, text, colour, "o", hollow=interval.changed))
+    return Row(row_label(phrases.scenario_label(scenario)), tuple(cells))
+
+
+def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scenario]) -> list[Row]:
+    fitted = sum(any(scenario.intervals) for scenario in scenarios)
+    if group not in RANGES or fitted < 2:
+        return []
+    symbol, places = RANGES[group]
+    cells = []
+    for number in range(1, len(sensitivity.outcomes) + 1):
+        values = [
+            phrases.typeset(f"{point.value:.{places}f}")
+            for point in sensitivity.tipping_points
+            if (point.outcome, point.group) == (number, group)
+        ]
+        cells.append(
+            Gap(f"{symbol} ≈ {phrases.listed(values)}" if values else "none in this range")
+        )
+    return [Row("Tipping point", tuple(cells))]
+
+
+def _most_influential(sensitivity: Sensitivity, scenarios: list[Scenario]) -> list[Scenario]:
+    """Those furthest from the typical fit, in its interval's widths; any whose significance is
+    not the typical fit's come first."""
+    distance = np.zeros(len(scenarios))
+    unusual = np.zeros(len(scenarios), dtype=bool)
+    for j, outcome in enumerate(sensitivity.outcomes):
+        found = {i: interval for i, row in enumerate(scenarios) if (interval := row.intervals[j])}
+        if not found:
+            continue
+        values = np.array([analysis_scale(interval, outcome) for interval in found.values()])
+        estimate, lower, upper = np.median(values, axis=0)
+        changed = np.array([interval.changed for interval in found.values()])
+        rows = list(found)
+        distance[rows] = np.maximum(distance[rows], abs(values[:, 0] - estimate) / (upper - lower))
+        unusual[rows] |= changed != (changed.mean() > 0.5)
+    return [scenarios[i] for i in sorted(np.lexsort((distance, unusual))[-MOST_LEFT_OUT_SHOWN:])]
