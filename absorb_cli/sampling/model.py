@@ -121,13 +121,13 @@ def _missing_study_quadrature(studies: Studies) -> dict[str, Floats]:
     """Gauss–Legendre points in log s, where the chance of reporting is smooth."""
     points, weights = np.polynomial.legendre.leggauss(QUADRATURE_POINTS)
     reported = [estimates_of(studies, j)[1] for j in range(len(studies.outcomes))]
-    errors = np.column_stack(
+    errors: Floats = np.column_stack(
         [s.min() * (s.max() / s.min()) ** ((points + 1) / 2) for s in reported]
     )
-    mass = weights[:, None] * errors
+    mass: Floats = weights[:, None] * errors
     return {
-        "missing_s": errors.astype(float),
-        "missing_weight": (mass / mass.sum(axis=0)).astype(float),
+        "missing_s": errors,
+        "missing_weight": mass / mass.sum(axis=0),
         "zero_missing": np.zeros(2),
     }
 
@@ -136,4 +136,7 @@ def _unreported_cells(studies: Studies) -> dict[str, Floats]:
     """Cells with no imputed value are left out: in this likelihood each integrates to one."""
     errors = completed_standard_errors(studies)
     rows, outcomes = np.nonzero(~studies.reported & np.isfinite(errors))
-    return {"unreported_s": errors[rows, outcomes], "unreported_outcome": outcomes + 1.0}
+    return {
+        "unreported_s": errors[rows, outcomes],
+        "unreported_outcome": outcomes.astype(float) + 1,
+    }

@@ -4,8 +4,8 @@ import itertools
 
 from absorb_cli.results import wording
 from absorb_cli.results.terminal import wrapped
-from absorb_cli.safe_text import printable
 from absorb_cli.sensitivity.records import GROUP_TITLES, Interval, Sensitivity
+from absorb_cli.studies.display.columns import aligned, shortened
 from absorb_cli.studies.measures import Outcome
 
 KEY = (
@@ -23,22 +23,21 @@ def sensitivity_text(sensitivity: Sensitivity) -> str:
     ]
     rows = [
         [
-            f"  {printable(row.label)}{'' if row.converged else ' !'}",
+            f"  {shortened(row.label, 52)}{'' if row.converged else ' !'}",
             *map(_cell, row.intervals, outcomes, places),
         ]
         for row in sensitivity.scenarios
     ]
     level = wording.level_text(sensitivity.settings.level)
-    header = [f"Estimate ({level} interval)", *(printable(outcome.name) for outcome in outcomes)]
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-
-    def aligned(cells: list[str]) -> str:
-        return "  ".join(map(str.ljust, cells, widths)).rstrip()
-
-    lines = [aligned(header)]
-    paired = zip(sensitivity.scenarios, rows, strict=True)
+    header = [
+        f"Estimate ({level} interval)",
+        *(shortened(outcome.name, 30) for outcome in outcomes),
+    ]
+    heading, *body = aligned([header, *rows], "<" * len(header))
+    lines = [heading]
+    paired = zip(sensitivity.scenarios, body, strict=True)
     for group, members in itertools.groupby(paired, key=lambda pair: pair[0].group):
-        lines += [GROUP_TITLES[group], *(aligned(cells) for _, cells in members)]
+        lines += [GROUP_TITLES[group], *(line for _, line in members)]
     notes = dict.fromkeys(f"n/a: {row.note}" for row in sensitivity.scenarios if row.note)
     footer = [f"{KEY} Seed {sensitivity.settings.seed}.", *notes]
     return "\n\n".join(["\n".join(lines), *map(wrapped, footer), conclusions_text(sensitivity)])

@@ -1,0 +1,65 @@
+"""The simulation study as tasks for the batch machinery."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from absorb_cli.batch.task import Job, derive_seed, fingerprint_of
+from absorb_cli.settings import Settings
+from absorb_cli.simulation.design import Design, preset
+from absorb_cli.simulation.generate import with_intercepts
+from absorb_cli.simulation.replication import run_replication
+from absorb_cli.version import __version__
+
+
+@dataclass(frozen=True)
+class Replication:
+    name: str
+    fingerprint: str
+    design: Design
+    settings: Settings
+    seed: int
+
+    def job(self) -> Job:
+        return functools.partial(run_replication, self.design, self.settings, self.seed)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An experiment at one number of studies."""
+
+    experiment: str
+    design: Design
+    replications: tuple[Replication, ...]
+
+
+def plan_study(
+    experiments: Sequence[str],
+    sizes: Sequence[int],
+    changes: dict[str, Any],
+    count: int,
+    settings: Settings,
+) -> list[Setting]:
+    """A replication's seed depends on its name alone, so a larger study extends a smaller one."""
+    planned = []
+    for experiment in experiments:
+        for size in sizes:
+            design = preset(experiment, studies=size, **changes)
+            # Before γ0 is solved, whose last digits may differ between machines.
+            fingerprint = fingerprint_of(__version__, asdict(design), asdict(settings))
+            names = (f"experiment-{experiment}_n{size}_{i:05d}" for i in range(1, count + 1))
+            replications = tuple(
+                Replication(
+                    name, fingerprint, design, settings, derive_seed(settings.seed or 0, name)
+                )
+                for name in names
+            )
+            planned.append(Setting(experiment, with_intercepts(design), replications))
+    return planned
+
+
+def in_rotation(planned: Sequence[Setting]) -> list[Replication]:
+    """One from each setting in turn, so that a study stopped early covers them all."""
+    rounds = zip(*(setting.replications for setting in planned), strict=True)
+    return [replication for members in rounds for replication in members]
