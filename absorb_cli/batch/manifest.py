@@ -11,6 +11,7 @@ from absorb_cli.atomic import write_atomically
 from absorb_cli.batch.ledger import SCHEMA
 from absorb_cli.errors import InputError, Notice
 from absorb_cli.results.decoding import MalformedError, decode, read_json
+from absorb_cli.results.folder import RESULT_FILE
 from absorb_cli.version import __version__
 
 MANIFEST_FILE = "batch.json"
@@ -30,6 +31,8 @@ class Entry:
 
 def write_manifest(folder: Path, entries: Sequence[Entry], options: dict[str, Any]) -> list[Notice]:
     """Every shard writes the same bytes, so it does not matter which is last."""
+    if (folder / RESULT_FILE).exists():
+        raise InputError(f"{folder} holds a single fit's results. Give -o a new folder.")
     earlier: list[Entry] = []
     with suppress(_DamagedError):
         earlier = read_manifest(folder) if (folder / MANIFEST_FILE).exists() else []

@@ -22,10 +22,10 @@ WATCH_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Request:
-    """A job, the modules to import before its clock starts, and the seconds that it may take."""
+    """A job, whether to load JAGS before its clock starts, and the seconds that it may take."""
 
     pickled_job: bytes
-    preload: tuple[str, ...]
+    needs_jags: bool
     timeout: float | None
 
 
@@ -99,7 +99,7 @@ class _Worker:
     def _exchange(self, request: Request) -> Outcome:
         assert self._process.stdin
         assert self._process.stdout
-        worker.send(self._process.stdin, (request.pickled_job, request.preload))
+        worker.send(self._process.stdin, (request.pickled_job, request.needs_jags))
         answer = pickle.load(self._process.stdout)
         if answer == worker.STARTED:
             self._started_at = time.monotonic()

@@ -70,12 +70,13 @@ def run_tasks(
     folder: Path,
     execution: Execution,
     progress: Progress = lambda counts, ended: None,
-    preload: tuple[str, ...] = ("absorb_cli.fitting",),
+    *,
+    needs_jags: bool = True,
 ) -> Counts:
     """Run this shard's unfinished tasks in the order given, each into `folder / task.name`.
 
-    Give every shard all of the tasks. Those that failed before are tried again. Workers import
-    `preload` before a timeout starts to count.
+    Give every shard all of the tasks. Those that failed before are tried again. Workers load
+    JAGS, if it is needed, before a timeout starts to count.
     """
     if len({task.name.casefold() for task in tasks}) < len(tasks):
         raise ValueError("two tasks have the same name")
@@ -87,7 +88,7 @@ def run_tasks(
     if not waiting:
         return counts
     with closing(_engine(execution)) as engine:
-        for ended in _outcomes(waiting, engine, preload, execution.timeout):
+        for ended in _outcomes(waiting, engine, needs_jags, execution.timeout):
             if ended is None:
                 progress(replace(counts, no_workers=not engine.capacity()), None)
                 continue
@@ -115,7 +116,7 @@ def _engine(execution: Execution) -> Engine:
 
 
 def _outcomes(
-    tasks: Sequence[Task], engine: Engine, preload: tuple[str, ...], timeout: float | None
+    tasks: Sequence[Task], engine: Engine, needs_jags: bool, timeout: float | None
 ) -> Iterator[tuple[Task, Outcome] | None]:
     """Each task as it ends, and None as time passes. Only a few are ever held in memory."""
     waiting = deque(tasks)
@@ -130,7 +131,7 @@ def _outcomes(
         while waiting and running < max(engine.capacity(), 1):
             task = waiting.popleft()
             try:
-                request = Request(pickle.dumps(task.job()), preload, timeout)
+                request = Request(pickle.dumps(task.job()), needs_jags, timeout)
             except AbsorbError as error:
                 yield task, Failure.of(error)
                 continue

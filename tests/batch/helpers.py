@@ -1,0 +1,55 @@
+import csv
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+
+# Short runs that still converge.
+QUICK = ("--min-ess", 50)
+# Only a broken test waits this long.
+PATIENCE_SECONDS = 120
+
+
+def write_table(path, number):
+    random = np.random.default_rng(number)
+    lines = ["study,n,y1,s1,y2,s2"]
+    for i in range(8):
+        errors = random.uniform(0.1, 0.4, 2)
+        pairs = [f"{random.normal(0.3, s + 0.2):.3f},{s:.3f}" for s in errors]
+        lines.append(f"Trial {i},{40 + 10 * i},{pairs[0]},{pairs[1] if i else ','}")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+def run_absorb(*arguments):
+    command = [sys.executable, "-m", "absorb_cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_SECONDS)
+
+
+def saved_files(folder):
+    """Every file that is not hidden, by its path in the folder."""
+    files = (path for path in folder.rglob("[!.]*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def summary_rows(folder):
+    with (folder / "summary.csv").open(newline="", encoding="utf-8") as file:
+        return {row["review"]: row for row in csv.DictReader(file)}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+    return value
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
