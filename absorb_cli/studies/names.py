@@ -24,7 +24,7 @@ def identity(name: str) -> str:
 
 def folded(name: str) -> str:
     """The name without differences of case and spacing."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def skeleton(name: str) -> str:

@@ -20,6 +20,7 @@ FORMATS = {
     "rm5 saved as UTF-16": RM5.encode("utf-16"),
     "RevMan CSV": REVMAN_CSV,
     "RevMan CSV through Excel": REVMAN_CSV.replace(",", ";").replace(".", ","),
+    "RevMan CSV through pandas": REVMAN_CSV.replace("\n1,1,1,", "\n1.0,1.0,1.0,"),
     "package": zipped(PACKAGE),
     "nested package": zipped({"export/data.zip": zipped(PACKAGE)}),
     "rows alone": DATA_ROWS,

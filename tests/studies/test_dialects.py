@@ -70,6 +70,7 @@ def test_random_tables_in_random_dialects(
         WIDE.replace("\n", ",\n"),
         WIDE + WIDE.splitlines()[0],
         WIDE + "\x1a",
+        pytest.param(WIDE + ",,,,,\n" * 1_048_000, id="a million empty rows"),
         WIDE.replace("0.21", "2.1E-1").replace("0.42", "+.42").replace("-0.55", "'-0·55"),
         WIDE.replace("120", "１２０"),
         '"study" "n" "y1" "s1" "y2" "s2"\n"1" "Ahn et al" 120 -0.31 0.21 0.42 0.19\n'

@@ -1,6 +1,8 @@
 """Errors name the place and the fix; likely slips get a warning; nothing gives a traceback."""
 
 import contextlib
+import math
+import time
 
 import pytest
 from hypothesis import given, settings
@@ -63,6 +65,11 @@ def test_all_errors_come_at_once_in_order():
         'line 3, study "Bell", column "s1"',
         'line 4, study "Cruz", column "n"',
     ]
+
+
+def test_a_bad_size_in_another_outcome_is_not_used():
+    table = "study,outcome,n,yi,sei\nA,a,9,1,1\nA,b,9,1,1\nB,c,-5,1,1\n"
+    assert read(table, outcomes=("a", "b")).sizes == pytest.approx([9, math.nan], nan_ok=True)
 
 
 def test_lines_are_the_file_s_own():
@@ -137,6 +144,7 @@ def test_a_misspelt_outcome_is_pointed_out():
     ("build", "words"),
     [
         (lambda: b" " * (limits.MAX_FILE_BYTES + 1), "limit of 50 MB"),
+        (lambda: "\n" * 2_000_000 + WIDE, "200,000 rows"),
         (lambda: "x," * limits.MAX_COLUMNS, "2,000 columns"),
         (lambda: WIDE + "A,9,1,1,1,1\n" * limits.MAX_STUDIES, "10,000 studies"),
         (lambda: LONG + "".join(f"A,x{i},,1,1\n" for i in range(2000)), "2,000 outcomes"),
@@ -144,6 +152,12 @@ def test_a_misspelt_outcome_is_pointed_out():
 )
 def test_limits(build, words):
     assert words in refusal(build())
+
+
+def test_a_very_long_cell_is_refused_at_once():
+    started = time.process_time()
+    assert "is not a number" in refusal(WIDE.replace("0.21", "1" * 100_000 + "x"))
+    assert time.process_time() - started < 5
 
 
 TEXTS = [WIDE, COUNTS + "A,a,0,9,2,9", MEANS + "A,a,1,2,9,2,1,9", RATIOS + "A,1,1,2,1,4"]

@@ -97,7 +97,7 @@ def read_data_rows(grid: Grid, header_row: int, settings: Grid | None) -> Review
 
 
 def _key(export: Export, row: Row) -> _Key:
-    return tuple(export.text(row, header) for header in PACKAGE_HEADERS)
+    return tuple(export.ordinal(row, header) for header in PACKAGE_HEADERS)
 
 
 def _studies(
@@ -111,7 +111,7 @@ def _studies(
         if title:
             # Older exports do not number the subgroups.
             position = numbers.setdefault(title, str(len(numbers) + 1))
-            subgroup = export.text(row, "Subgroup number") or position
+            subgroup = export.ordinal(row, "Subgroup number") or position
             analysis.subgroups[subgroup] = title
         record = export.record(row, name)
         if not name:

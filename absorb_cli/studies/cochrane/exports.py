@@ -1,10 +1,11 @@
 """What RevMan's CSV exports share: fixed headers, and one row for each study in each analysis."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from absorb_cli.errors import InputError
 from absorb_cli.studies.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
-from absorb_cli.studies.files.numbers import NumberReader
+from absorb_cli.studies.files.numbers import NumberReader, is_blank
 from absorb_cli.studies.names import folded, name_from
 from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.record import Record
@@ -18,7 +19,8 @@ class Export:
         self._grid = grid
         self._width = len(header)
         self._index = {folded(text_of(cell)): i for i, cell in enumerate(header)}
-        self.rows = [row for row in grid.rows[header_row + 1 :] if row.cells != header]
+        body = grid.rows[header_row + 1 :]
+        self.rows = [r for r in body if r.cells != header and not all(map(is_blank, r.cells))]
         self._headers = {name: text for name, text in fields.items() if self.has(text)}
         self._columns = {name: self._index[folded(text)] for name, text in self._headers.items()}
         cells = (row.cell(i) for row in self.rows for i in self._columns.values())
@@ -36,6 +38,10 @@ class Export:
     def text(self, row: Row, header: str) -> str:
         index = self._index.get(folded(header))
         return "" if index is None else name_from(row.cell(index))
+
+    def ordinal(self, row: Row, header: str) -> str:
+        """The number of a comparison, an analysis or a subgroup, which pandas resaves as 1.0."""
+        return re.sub(r"[.,]0+$", "", self.text(row, header)[:20])
 
     def record(self, row: Row, study: str) -> Record:
         cells = {name: row.cell(index) for name, index in self._columns.items()}

@@ -34,7 +34,7 @@ def read_revman_csv(grid: Grid, header_row: int) -> Review:
     comparisons = {}
     rows_of: dict[tuple[str, str], list[Row]] = {}
     for row in export.rows:
-        group, number = (export.text(row, header) for header in REVMAN_CSV_HEADERS)
+        group, number = (export.ordinal(row, header) for header in REVMAN_CSV_HEADERS)
         if number in ("", "0"):
             comparisons[group] = export.text(row, "Name")
         else:
@@ -59,7 +59,7 @@ def _fill(review: Review, analysis: Analysis, export: Export, pooled: Row, rows:
     export.require(_FIELDS[name] for name in _NEEDED[kind])
     studies = []
     for row in rows:
-        name, subgroup = export.text(row, "Name"), export.text(row, "Subgroup Number")
+        name, subgroup = export.text(row, "Name"), export.ordinal(row, "Subgroup Number")
         subgroup = "" if subgroup == "0" else subgroup
         # A subgroup's pooled row comes before its studies.
         if subgroup and subgroup not in analysis.subgroups:

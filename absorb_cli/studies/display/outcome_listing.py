@@ -103,7 +103,7 @@ def _outcome_lines(outcomes: Sequence[Document]) -> list[str]:
     headings = {}
     comparison = None
     for outcome in outcomes:
-        if outcome["comparison"] != comparison:
+        if outcome["comparison"] not in (None, comparison):
             comparison = outcome["comparison"]
             headings[len(rows)] = f"Comparison {shortened(' '.join(comparison.split()), 80)}"
         name, studies = shortened(outcome["name"], 52), str(outcome["studies"])

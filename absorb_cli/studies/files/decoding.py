@@ -29,12 +29,12 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
             f'"{known}" is not an encoding. Give --encoding a name such as cp1250 or shift_jis.'
         ) from None
     except ValueError:
-        if known:
+        if known not in (None, "utf-8-sig"):
             raise InputError(
                 f"The file is not valid {known} text. Save it as CSV UTF-8, "
                 "or name its encoding with --encoding."
             ) from None
-        text, guessed = _best_guess(content), True
+        text, guessed = _best_guess(content.removeprefix(codecs.BOM_UTF8)), True
     # Old Windows programs end a text file with Ctrl-Z.
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:

@@ -8,11 +8,14 @@ from contextlib import suppress
 
 from absorb_cli.errors import InputError, Notice
 from absorb_cli.studies.files.decoding import decode
-from absorb_cli.studies.files.grid import HEADER_SEARCH_ROWS, Cell, Grid, collect_rows
+from absorb_cli.studies.files.grid import HEADER_SEARCH_ROWS, Cell, Grid, collect_rows, too_large
+from absorb_cli.studies.limits import MAX_ROWS
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SPACE = " "
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+# Lines outnumber rows where there are empty ones, or line breaks inside cells.
+_MOST_LINES = 5 * MAX_ROWS
 _SAMPLE_CHARACTERS = 200_000
 # Fewer known names than this do not make a row a header.
 _FEWEST_NAMES = 3
@@ -25,6 +28,9 @@ def read_text_table(content: bytes, encoding: str | None, score: HeaderScore) ->
     text, guessed = decode(content, encoding)
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
+    text = _without_empty_end(text)
+    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
+        raise too_large()
     separator = _choose_separator(text[:_SAMPLE_CHARACTERS], score)
     guess = Notice(
         "encoding_guessed",
@@ -33,6 +39,12 @@ def read_text_table(content: bytes, encoding: str | None, score: HeaderScore) ->
     )
     rows = collect_rows(_split(text, separator, strict=True))
     return Grid(rows, separator=separator, notices=(guess,) if guessed else ())
+
+
+def _without_empty_end(text: str) -> str:
+    """A spreadsheet can save a million empty rows below the table."""
+    line_end = re.compile(r"[\r\n]").search(text, len(text.rstrip(",;\t| \r\n")))
+    return text[: line_end.start()] if line_end else text
 
 
 def _choose_separator(sample: str, score: HeaderScore) -> str:

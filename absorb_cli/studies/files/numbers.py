@@ -13,7 +13,7 @@ _PLAIN_CHARACTERS = str.maketrans(
     | {"·": "."}
     | {chr(wide): chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 )
-_NUMBER = re.compile(r"([+-]?) ?(\d*[.,]?\d*)([eE][+-]?\d{1,3})?", re.ASCII)
+_NUMBER = re.compile(r"([+-]?) ?(\d*(?:[.,]\d*)?)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([ .,])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII
 )

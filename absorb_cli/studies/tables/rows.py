@@ -34,9 +34,10 @@ def study_rows(grid: Grid, layout: Layout, review: Review) -> list[StudyRow]:
     rows = _well_formed(grid, layout, rows, review)
     labels = _labels(grid, layout, rows, review)
     # A prepared table has passed this check, and its names are no longer the user's to change.
-    prepared = "not_estimable" in layout.outcomes[0].fields
+    flags = layout.outcomes[0].fields.get("not_estimable")
     found = []
     for row, label in zip(rows, labels, strict=True):
+        prepared = flags is not None and row.cell(flags.index) != ""
         if not prepared and _POOLED.fullmatch(_POOLED_ENDING.sub("", folded(label[:80]))):
             message = (
                 f'{grid.place(row)}: "{label}" looks like a pooled result, not a study. Delete '
@@ -66,6 +67,7 @@ def _without_notes(grid: Grid, layout: Layout, rows: list[Row], review: Review) 
     filled = [any(row.cell(index) != "" for index in data) for row in rows]
     last_filled = max((i for i, has_data in enumerate(filled) if has_data), default=-1)
     has_names = label is not None and any(text_of(row.cell(label)) for row in rows)
+    expects_identity = has_names or bool({"n", "n_t"} & layout.shared.keys())
     kept, notes = [], []
     bare: list[str] = []
     in_footer = False
@@ -75,7 +77,7 @@ def _without_notes(grid: Grid, layout: Layout, rows: list[Row], review: Review) 
         unseparated = bool(grid.separator) and len(row.cells) == 1
         is_comment = text_of(row.cells[0]).startswith("# ") and _is_prose(row, layout)
         # A row of units under the header has neither a name nor numbers.
-        is_nameless = has_names and not text and all(is_blank(row.cell(index)) for index in data)
+        is_nameless = expects_identity and not text and all(is_blank(row.cell(k)) for k in data)
         is_footnote = not filled[i] and (in_footer or unseparated or not text or _NOTE.match(text))
         if is_comment or is_nameless or is_footnote:
             notes.append(row)

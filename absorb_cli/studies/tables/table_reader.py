@@ -138,7 +138,7 @@ def _add_entry(
 
 
 def _keep_largest_size(review: Review, study: int, size: float) -> None:
-    if size > review.sizes[study] or math.isnan(review.sizes[study]):
+    if size >= 1 and (size > review.sizes[study] or math.isnan(review.sizes[study])):
         review.sizes[study] = size
 
 
