@@ -165,8 +165,8 @@ def _summaries(result: Result) -> list[str]:
     ratios = ", exponentiated for ratios" * any(o.is_ratio for o in result.studies.outcomes)
     sentences = [
         f"We report posterior means and equal-tailed {wording.level_text(result.settings.level)} "
-        f"credible intervals{ratios}, and call an effect significant if its interval excludes no "
-        "effect."
+        f"credible intervals{ratios}, and call an effect significant if its interval excludes the "
+        "null value."
     ]
     if result.impact:
         sentences.append(

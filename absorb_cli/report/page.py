@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 import jinja2
-from markupsafe import Markup
 
 from absorb_cli.analysis import cochrane_reference
 from absorb_cli.atomic import make_folder, write_atomically
@@ -72,7 +71,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["base64"] = lambda content: Markup(base64.b64encode(content).decode())
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.globals.update(
         cochrane=cochrane_reference,
         convergence_rule=methods.convergence_rule,
@@ -88,4 +87,5 @@ def _environment() -> jinja2.Environment:
 
 def _spelled_out(value: object) -> object:
     """Control characters in any text, which escaping for HTML would let through."""
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+    # The template's own finished markup is a subclass of str.
+    return printable(value) if type(value) is str else value

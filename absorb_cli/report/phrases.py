@@ -14,7 +14,7 @@ from absorb_cli.sampling.parameters import UNCORRECTED
 from absorb_cli.sensitivity.records import Interval, Scenario, Sensitivity
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
-from absorb_cli.studies.table import Studies, estimates_of
+from absorb_cli.studies.table import Studies
 
 NOT_CONVERGED = "Not converged: do not rely on these results"
 NOT_REPORTED, NOT_ESTIMABLE = "not reported", "not estimable"
@@ -132,15 +132,22 @@ def study_intervals(studies: Studies, outcome: int, level: float) -> Floats:
 
 
 def study_texts(studies: Studies, outcome: int, level: float) -> list[str]:
-    """Each study's interval, or why it has none."""
+    """Each study's interval, all to the same decimal places, or why it has none."""
     intervals = study_intervals(studies, outcome, level)
+    _, lowers, uppers = intervals[studies.estimated[:, outcome]].T
+    places = wording.decimals(0, float(np.median(uppers - lowers)))
     shown_as = studies.outcomes[outcome]
-    typical_error = float(np.median(estimates_of(studies, outcome)[1]))
-    places = 2 if shown_as.is_ratio else wording.decimals(0, typical_error)
     if shown_as.is_ratio:
+        places = max(places, 2)
         intervals = np.exp(intervals.clip(-LARGEST_LOG, LARGEST_LOG))
+
+    def number(value: float, is_end: bool) -> str:
+        if shown_as.is_ratio and value < 10.0**-places:
+            return f"{value:.1g}"
+        return wording.number(value, places, wording.null_value(shown_as) if is_end else math.inf)
+
     return [
-        interval_text(estimate, lower, upper, shown_as, places)
+        typeset(f"{number(estimate, False)} ({number(lower, True)} to {number(upper, True)})")
         if not math.isnan(estimate)
         else (NOT_ESTIMABLE if not_estimable else NOT_REPORTED)
         for (estimate, lower, upper), not_estimable in zip(

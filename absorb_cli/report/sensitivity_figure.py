@@ -52,7 +52,8 @@ def draw_sensitivity(sensitivity: Sensitivity) -> Sheet:
     level = wording.level_text(sensitivity.settings.level)
     note = (
         "The grey band is the uncorrected interval. * and an open marker: significance differs "
-        "from the uncorrected result. ~: within Monte Carlo error of no effect."
+        "from the uncorrected result. ~: an end of the interval is within Monte Carlo error of "
+        "no effect."
     )
     alarm = "" if sensitivity.converged else SOME_NOT_CONVERGED
     caption = (
@@ -96,8 +97,7 @@ def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scen
 
 
 def _most_influential(sensitivity: Sensitivity, scenarios: list[Scenario]) -> list[Scenario]:
-    """Those furthest from the typical fit, in its interval's widths; any whose significance is
-    not the typical fit's come first."""
+    """Those whose significance is unusual, then those furthest from the typical estimate."""
     distance = np.zeros(len(scenarios))
     unusual = np.zeros(len(scenarios), dtype=bool)
     for j, outcome in enumerate(sensitivity.outcomes):

@@ -39,9 +39,11 @@ _STYLE: dict[str, Any] = {
     "font.size": FONT_SIZE,
     "text.color": INK,
     "text.parse_math": False,
+    # Hinted text is wider in a PNG than it measures.
+    "text.hinting": "none",
     "figure.constrained_layout.use": True,
     "figure.titlesize": TITLE_SIZE,
-    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.prop_cycle": f"cycler('color', {list(PALETTE)})",
     "axes.titlesize": TITLE_SIZE,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",

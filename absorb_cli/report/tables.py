@@ -58,7 +58,7 @@ def estimates_table(result: Result) -> Table:
             shift = typeset(wording.shift_text(change, outcome))
             note = f"Shift {shift}; overlap of the intervals (Jaccard) {change.jaccard:.2f}"
         groups.append(Group(rows, _with_measure(outcome), note))
-    return Table(["Model", f"Estimate ({level} CI)", "P(below)", "P(above)"], groups)
+    return Table(["Model", f"Estimate ({level} CrI)", "P(below)", "P(above)"], groups)
 
 
 def reporting_table(result: Result) -> Table:
@@ -123,7 +123,7 @@ def parameters_table(result: Result) -> Table:
         for model, fit in result.models.items()
     ]
     level = wording.level_text(result.settings.level)
-    return Table(["Parameter", f"Mean ({level} CI)", "R-hat", "Bulk ESS", "Tail ESS"], groups)
+    return Table(["Parameter", f"Mean ({level} CrI)", "R-hat", "Bulk ESS", "Tail ESS"], groups)
 
 
 def _parameter_row(result: Result, name: str, found: Parameter) -> list[str | Cell]:

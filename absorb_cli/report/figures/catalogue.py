@@ -66,7 +66,7 @@ def pictures_of(kind: str, sheets: list[Sheet], file_format: str) -> list[Pictur
     return [
         Picture(
             kind=kind,
-            stem=f"{kind}_{number}" if len(sheets) > 1 else kind,
+            stem=f"{kind}_{number}" if number > 1 else kind,
             caption=sheet.caption,
             width=sheet.figure.get_figwidth(),
             content=figure_bytes(sheet.figure, file_format),

@@ -28,7 +28,7 @@ PAGE_HEIGHT = 6.6
 # Beyond this many, one sheet without names says more than a pile of sheets with them.
 MOST_NAMED_STUDIES = 400
 # Points: the sides of the squares.
-SMALLEST_SQUARE, LARGEST_SQUARE = 1.8, 5.5
+SMALLEST_SQUARE, LARGEST_SQUARE = 2.0, 5.2
 
 
 def draw_forest(result: Result) -> list[Sheet]:
@@ -68,7 +68,7 @@ def draw_forest(result: Result) -> list[Sheet]:
 def _study_cells(result: Result, j: int) -> list[Mark | Gap]:
     studies, level = result.studies, result.settings.level
     errors = studies.standard_errors[:, j]
-    sizes = np.maximum(LARGEST_SQUARE * np.nanmin(errors) / errors, SMALLEST_SQUARE)
+    sizes = np.maximum(LARGEST_SQUARE * np.sqrt(np.nanmin(errors) / errors), SMALLEST_SQUARE)
     return [
         Gap(text, shaded=text == phrases.NOT_REPORTED)
         if math.isnan(estimate)

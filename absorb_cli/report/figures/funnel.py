@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from scipy.special import ndtri
@@ -11,7 +12,7 @@ from scipy.special import ndtri
 from absorb_cli.report import phrases, style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet
-from absorb_cli.report.figures.scales import limits_around, set_ticks
+from absorb_cli.report.figures.scales import error_label, limits_around, set_ticks
 from absorb_cli.results.result import Findings, Result
 from absorb_cli.sampling.parameters import MEANS
 from absorb_cli.studies.table import estimates_of
@@ -29,12 +30,37 @@ MARKERS: dict[bool, dict[str, Any]] = {
     False: {"label": "Gives only this one", "marker": "D", "mfc": style.ORANGE, "mec": style.INK},
 }
 POINT: dict[str, Any] = {"linestyle": "none", "markersize": 4.2, "markeredgewidth": 0.4}
+# In median standard errors: the largest that calls for an enlargement, and the largest in it.
+SQUASHING_ERROR, ENLARGED_ERROR = 10, 4
 
 
 def draw_funnels(result: Result) -> list[Sheet]:
-    figure, all_axes = panels.outcome_panels(result, 3.6, list(map(_tests_note, result.findings)))
+    """All the studies; then the precise ones alone, if a few imprecise ones squash them."""
+    errors = [estimates_of(result.studies, j)[1] for j in range(len(MEANS))]
+    caption = (
+        "Contour-enhanced funnel plots. Shading gives a study's two-sided p-value against no "
+        "effect, and the heavier vertical lines mark the pooled effects. A gap in the white zone, "
+        "where results are not significant, points to selective reporting more than a gap "
+        "elsewhere does."
+    )
+    largest = [float(values.max()) for values in errors]
+    sheets = [Sheet(_funnels(result, largest, list(map(_tests_note, result.findings))), caption)]
+    if any(values.max() > SQUASHING_ERROR * np.median(values) for values in errors):
+        cutoffs = [ENLARGED_ERROR * float(np.median(values)) for values in errors]
+        kept = [values[values <= cutoff] for values, cutoff in zip(errors, cutoffs, strict=True)]
+        notes = [
+            f"The {len(some):,} most precise of {len(values):,} studies"
+            for some, values in zip(kept, errors, strict=True)
+        ]
+        figure = _funnels(result, [float(some.max()) for some in kept], notes)
+        sheets.append(Sheet(figure, "The tops of the same funnels, enlarged."))
+    return sheets
+
+
+def _funnels(result: Result, largest_errors: list[float], notes: list[str]) -> Figure:
+    figure, all_axes = panels.outcome_panels(result, 3.6, notes)
     for j, axes in enumerate(all_axes):
-        _draw_funnel(axes, result, j)
+        _draw_funnel(axes, result, j, largest_errors[j])
     zones = [OUTERMOST_ZONE, *(zone[1:] for zone in ZONES)]
     keys = [
         *(Line2D([], [], **POINT, **marker) for marker in MARKERS.values()),
@@ -42,19 +68,14 @@ def draw_funnels(result: Result) -> list[Sheet]:
         *panels.model_keys(result),
     ]
     panels.add_legend(figure, keys)
-    caption = (
-        "Contour-enhanced funnel plots. Shading gives a study's two-sided p-value against no "
-        "effect, and the heavier vertical lines mark the pooled effects. A gap in the white zone, "
-        "where results are not significant, points to selective reporting more than a gap "
-        "elsewhere does."
-    )
-    return [Sheet(figure, caption)]
+    return figure
 
 
-def _draw_funnel(axes: Axes, result: Result, j: int) -> None:
+def _draw_funnel(axes: Axes, result: Result, j: int, largest_error: float) -> None:
     studies = result.studies
-    effects, errors = estimates_of(studies, j)
-    bottom = 1.08 * errors.max()
+    shown = studies.standard_errors[:, j] <= largest_error
+    effects, errors = studies.effects[shown, j], studies.standard_errors[shown, j]
+    bottom = 1.08 * largest_error
     axes.set_facecolor(OUTERMOST_ZONE[1])
     for p, _, shade in ZONES:
         reach = -ndtri(p / 2) * bottom
@@ -63,14 +84,15 @@ def _draw_funnel(axes: Axes, result: Result, j: int) -> None:
     pooled = {model: fit.parameters[MEANS[j]].mean for model, fit in result.models.items()}
     for model, mean in pooled.items():
         axes.axvline(mean, **panels.model_line(model), linewidth=1.1)
-    gives_both = studies.estimated.all(axis=1)[studies.estimated[:, j]]
+    gives_both = studies.estimated[shown].all(axis=1)
     for both, marker in MARKERS.items():
-        axes.plot(effects[gives_both == both], errors[gives_both == both], **POINT, **marker)
+        rows = gives_both == both
+        axes.plot(effects[rows], errors[rows], **POINT, **marker, clip_on=False, in_layout=False)
     # Room for a whole funnel about the pooled effect, so that an empty side shows as empty.
     mouth = np.add.outer(list(pooled.values()), [-2 * bottom, 2 * bottom])
     in_view = np.concatenate([effects, mouth.ravel()])
     axes.set(xlim=limits_around(in_view.min(), in_view.max()), ylim=(bottom, 0))
-    axes.set_ylabel("Standard error" + " of the log ratio" * studies.outcomes[j].is_ratio)
+    axes.set_ylabel(error_label(studies.outcomes[j]))
     set_ticks(axes.yaxis)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy import ndimage
 
 from absorb_cli.analysis.density import BlockDensity
 from absorb_cli.arrays import Floats
@@ -14,7 +15,8 @@ from absorb_cli.results.result import Result
 from absorb_cli.sampling.parameters import MEANS, Draws
 
 CURVE_POINTS = 400
-GRID_POINTS = 160
+# In cells of the density's own grid.
+EXTRA_SMOOTHING = 3.0
 # Of the draws on each side, so that a few far ones do not squash the rest.
 TAIL_LEFT_OUT = 0.002
 # A bound on the view for heavier tails still, in widths of the credible interval beyond its ends.
@@ -58,15 +60,14 @@ def draw_joint(result: Result) -> list[Sheet]:
     panels.set_title(axes, title, _impact_note(result, "D12", "Joint D"))
     axes.axvline(0, **panels.NULL_LINE)
     axes.axhline(0, **panels.NULL_LINE)
-    corners = np.vstack(
+    outlines = np.vstack(
         [_draw_regions(axes, result.draws[model], model, shares) for model in result.models]
     )
-    limits = [limits_around(values.min(), values.max()) for values in corners.T]
+    limits = [limits_around(values.min(), values.max()) for values in outlines.T]
     axes.set(xlim=limits[0], ylim=limits[1])
     for axis, outcome in zip((axes.xaxis, axes.yaxis), result.studies.outcomes, strict=True):
-        axis.set_label_text(
-            f"{fitted(outcome.name, JOINT_SIZE - 1.7, 2)}\n{measure_label(outcome)}"
-        )
+        measure = f"\n{measure_label(outcome)}" if outcome.measure else ""
+        axis.set_label_text(fitted(outcome.name, JOINT_SIZE - 1.7, 2) + measure)
         set_ticks(axis, outcome.is_ratio)
     panels.add_legend(figure, panels.model_keys(result))
     caption = (
@@ -77,22 +78,26 @@ def draw_joint(result: Result) -> list[Sheet]:
 
 
 def _draw_regions(axes: Axes, draws: Draws, model: str, shares: list[float]) -> Floats:
-    """Draw one model's regions of highest density, and return the corners of the largest."""
+    """Draw one model's regions of highest density, and return the points of their outlines."""
     sample = np.column_stack([draws[mean].ravel() for mean in MEANS])
     density = BlockDensity(sample)
-    at_draws = _height(density, sample)
-    levels = np.unique(np.quantile(at_draws, 1 - np.array(shares)))
-    enclosed = sample[at_draws >= levels[0]]
-    low, high = enclosed.min(axis=0), enclosed.max(axis=0)
-    margin = 0.15 * (high - low)
-    grid = np.meshgrid(*np.linspace(low - margin, high + margin, GRID_POINTS).T)
-    heights = _height(density, np.column_stack([g.ravel() for g in grid])).reshape(grid[0].shape)
+    chart = density.chart
+    nodes = chart.nodes()
+    grid = nodes.T.reshape(-1, *chart.shape)
+    heights = _height(density, nodes).reshape(chart.shape)
     colour, dashes = panels.model_line(model).values()
-    for level in levels:
-        axes.contourf(*grid, heights, [level, np.inf], colors=[colour], alpha=0.1)
-    axes.contour(*grid, heights, levels, colors=[colour], linestyles=dashes, linewidths=1.1)
+    outlines = [sample.mean(axis=0, keepdims=True)]
+    for share in shares:
+        # Draws are sparse in the tails, so an outer contour is smoothed more. Its height is then
+        # set from the draws, so that it still holds its share of them.
+        smooth = ndimage.gaussian_filter(heights, EXTRA_SMOOTHING * share**2, mode="constant")
+        at_draws = ndimage.map_coordinates(smooth, chart.locate(sample)[0].T, order=1)
+        level = max(float(np.quantile(at_draws, 1 - share)), 1e-9 * smooth.max())
+        axes.contourf(*grid, smooth, [level, np.inf], colors=[colour], alpha=0.1)
+        lines = axes.contour(*grid, smooth, [level], colors=[colour], linestyles=dashes)
+        outlines += lines.allsegs[0]
     axes.plot(*sample.mean(axis=0), "o", color=colour, markersize=4)
-    return np.array([low - margin / 4, high + margin / 4])
+    return np.vstack(outlines)
 
 
 def _height(density: BlockDensity, points: Floats) -> Floats:

@@ -9,10 +9,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from absorb_cli.analysis.reporting import chance_of_reporting
+from absorb_cli.arrays import Floats
 from absorb_cli.report import phrases, style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet
-from absorb_cli.report.figures.scales import set_ticks
+from absorb_cli.report.figures.scales import error_label, set_ticks
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
 from absorb_cli.studies.table import completed_standard_errors
@@ -31,10 +32,11 @@ RUG: dict[str, Any] = {"linestyle": "none", "markersize": 4.5, "markeredgewidth"
 
 def draw_reporting(result: Result) -> list[Sheet]:
     studies = result.studies
-    errors = completed_standard_errors(studies)
+    # Standard errors can span orders of magnitude, so they are drawn as logs.
+    log_errors = np.log(completed_standard_errors(studies))
     # The studies that the observed share counts.
     counted = studies.reported.any(axis=1) | (result.missing_studies is not None)
-    unplaced = np.isnan(errors[counted]).sum(axis=0)
+    unplaced = np.isnan(log_errors[counted]).sum(axis=0)
     notes = [
         f"Not marked, for lack of sizes: {phrases.counted(count)}" if count else ""
         for count in unplaced
@@ -42,9 +44,9 @@ def draw_reporting(result: Result) -> list[Sheet]:
     figure, all_axes = panels.outcome_panels(result, 3.1, notes)
     for j, axes in enumerate(all_axes):
         for reported, (height, look) in RUGS.items():
-            marked = errors[counted & (studies.reported[:, j] == reported), j]
+            marked = log_errors[counted & (studies.reported[:, j] == reported), j]
             axes.plot(marked, np.full_like(marked, height), **RUG, **look)
-        _draw_chance(axes, result, j, largest_error=float(np.nanmax(errors[counted, j])))
+        _draw_chance(axes, result, j, log_errors[counted, j])
     level = wording.level_text(result.settings.level)
     keys = [
         Line2D([], [], **CURVE),
@@ -63,19 +65,18 @@ def draw_reporting(result: Result) -> list[Sheet]:
     return [Sheet(figure, caption)]
 
 
-def _draw_chance(axes: Axes, result: Result, j: int, largest_error: float) -> None:
-    right = 1.05 * largest_error
-    smallest_error = np.nanmin(result.studies.standard_errors[:, j])
-    # The curve is steepest at small errors.
-    errors = np.geomspace(0.9 * smallest_error, right, CURVE_POINTS)
-    chances = chance_of_reporting(result.draws[result.settings.model], j, errors)
+def _draw_chance(axes: Axes, result: Result, j: int, log_errors: Floats) -> None:
+    low, high = np.nanmin(log_errors), np.nanmax(log_errors)
+    margin = 0.1 + 0.04 * (high - low)
+    positions = np.linspace(low - margin, high + margin, CURVE_POINTS)
+    chances = chance_of_reporting(result.draws[result.settings.model], j, np.exp(positions))
     tail = (1 - result.settings.level) / 2
-    axes.fill_between(errors, *np.quantile(chances, [tail, 1 - tail], axis=0), **BAND)
-    axes.plot(errors, chances.mean(axis=0), **CURVE)
+    axes.fill_between(positions, *np.quantile(chances, [tail, 1 - tail], axis=0), **BAND)
+    axes.plot(positions, chances.mean(axis=0), **CURVE)
     if reporting := result.findings[j].reporting:
         axes.axhline(reporting.observed_share, **OBSERVED)
-    axes.set(xlim=(0, right), ylim=(-0.12, 1.12), yticks=np.linspace(0, 1, 5))
-    axes.set_xlabel("Standard error" + " of the log ratio" * result.studies.outcomes[j].is_ratio)
+    axes.set(xlim=positions[[0, -1]], ylim=(-0.12, 1.12), yticks=np.linspace(0, 1, 5))
+    axes.set_xlabel(f"{error_label(result.studies.outcomes[j])} (log scale)")
     axes.set_ylabel("Chance of being reported")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    set_ticks(axes.xaxis)
+    set_ticks(axes.xaxis, logs=True)

@@ -111,7 +111,8 @@ def table_figure(
     top = EDGE + panels.ALARM_HEIGHT * bool(alarm) + 0.15 * title_lines + 0.18
     body = sum(row.height for row in rows)
     bottom = AXIS_HEIGHT + LINE * len(note.splitlines()) + EDGE
-    figure = Figure(figsize=(width, top + body + bottom), layout="none")
+    figure = Figure(figsize=(width, top + body + bottom))
+    figure.set_layout_engine("none")
 
     def write(x: float, depth: float, text: str, **look: object) -> None:
         """At `depth` inches below the top of the first row."""

@@ -1,5 +1,6 @@
 """Axes of effects. Everything is drawn on the analysis scale, and a ratio is labelled as one."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -46,22 +47,26 @@ def measure_label(outcome: Outcome) -> str:
     return outcome.measure_name.capitalize() + " (log scale)" * outcome.is_ratio
 
 
-def set_ticks(axis: Axis, ratio: bool = False) -> None:
-    """Round ticks, as many as fit; with `ratio`, positions are logs and labels are ratios."""
-    axis.set_major_locator(_RoundTicks(ratio))
-    axis.set_major_formatter(FuncFormatter(lambda position, _: _tick_label(position, ratio)))
+def error_label(outcome: Outcome) -> str:
+    return "Standard error" + " of the log ratio" * outcome.is_ratio
 
 
-def _tick_label(position: float, ratio: bool) -> str:
-    value = float(f"{math.exp(min(position, LARGEST_LOG)) if ratio else position:.10g}")
+def set_ticks(axis: Axis, logs: bool = False) -> None:
+    """Round ticks, as many as fit; with `logs`, each is labelled with its exponential."""
+    axis.set_major_locator(_RoundTicks(logs))
+    axis.set_major_formatter(FuncFormatter(lambda position, _: _tick_label(position, logs)))
+
+
+def _tick_label(position: float, logs: bool) -> str:
+    value = float(f"{math.exp(min(position, LARGEST_LOG)) if logs else position:.10g}")
     if value and not 1e-4 <= abs(value) < 1e7:
         return typeset(np.format_float_scientific(value, trim="-"))
     return typeset(f"{value + 0:,.10g}")
 
 
 class _RoundTicks(Locator):
-    def __init__(self, ratio: bool) -> None:
-        self.ratio = ratio
+    def __init__(self, logs: bool) -> None:
+        self.logs = logs
 
     def __call__(self) -> list[float]:
         assert isinstance(self.axis, Axis)
@@ -69,20 +74,26 @@ class _RoundTicks(Locator):
         across = self.axis is self.axis.axes.xaxis
         box = self.axis.axes.bbox
         inches = (box.width if across else box.height) / self.axis.axes.figure.dpi
-        ticks = np.empty(0)
-        for candidate in (_ratio_ticks if self.ratio else _linear_ticks)(low, high):
-            inside = candidate[(candidate >= low) & (candidate <= high)]
-            if not 0 < len(inside) <= MOST_TICKS:
-                continue
-            ticks = inside
-            sizes = np.array([self._label_size(tick) if across else LABEL_GAP for tick in ticks])
+        candidates = [
+            inside
+            for ticks in (_log_ticks if self.logs else _linear_ticks)(low, high)
+            if 0 < len(inside := ticks[(ticks >= low) & (ticks <= high)]) <= MOST_TICKS
+        ]
+        # One tick gives no scale, so the two ends of a crowded set are better than that.
+        several = [ticks for ticks in candidates if len(ticks) > 1]
+        for ticks in [*several, *(ticks[[0, -1]] for ticks in reversed(several)), *candidates]:
+            labels = [_tick_label(tick, self.logs) for tick in ticks]
+            sizes = np.array([_label_width(label) if across else 0.05 for label in labels])
             gaps = np.diff(ticks) * inches / (high - low) - (sizes[1:] + sizes[:-1]) / 2
             if (gaps >= LABEL_GAP).all():
-                break
-        return list(ticks)
+                return list(ticks)
+        return list(candidates[-1][:1]) if candidates else []
 
-    def _label_size(self, tick: float) -> float:
-        return text_width(_tick_label(tick, self.ratio), FONT_SIZE)
+
+# Laying out a figure asks for the same ticks many times over.
+@functools.lru_cache(maxsize=1024)
+def _label_width(label: str) -> float:
+    return text_width(label, FONT_SIZE - 1)
 
 
 def _linear_ticks(low: float, high: float) -> Iterator[Floats]:
@@ -94,7 +105,7 @@ def _linear_ticks(low: float, high: float) -> Iterator[Floats]:
         yield unit * np.asarray(locator.tick_values(low / unit, high / unit))
 
 
-def _ratio_ticks(low: float, high: float) -> Iterator[Floats]:
+def _log_ticks(low: float, high: float) -> Iterator[Floats]:
     low, high = max(low, -LARGEST_LOG), min(high, LARGEST_LOG)
     if 0 < high - low < math.log(4):
         for ticks in _linear_ticks(math.exp(low), math.exp(high)):

@@ -1,4 +1,4 @@
-"""Trace plots of the mean effects, and of each model's slowest other parameter."""
+"""Trace plots of the mean effects, and of each model's slowest of the rest."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,17 +15,19 @@ from absorb_cli.sampling.parameters import MEANS
 
 # Per panel, over all chains; more only makes the file larger.
 MOST_POINTS = 2400
+# Inches that a panel loses to its vertical axis, whose labels can be long.
+AXIS_ROOM = 1.1
 
 
 def draw_traces(result: Result) -> list[Sheet]:
     figure = panels.new_figure(result, 5.2)
     grid = figure.subplots(len(MEANS) + 1, len(result.models), squeeze=False, sharex="col")
-    room = style.WIDTH / len(result.models) - panels.AXIS_ROOM
+    room = style.WIDTH / len(result.models) - AXIS_ROOM
     outcomes = dict(zip(MEANS, result.studies.outcomes, strict=True))
     for column, (model, fit) in zip(grid.T, result.models.items(), strict=True):
         for axes, name in zip(column, (*MEANS, _slowest(result, fit)), strict=True):
             outcome = outcomes.get(name)
-            subject = outcome.name if outcome else "slowest other parameter"
+            subject = outcome.name if outcome else "slowest of the rest"
             title = fitted(
                 f"{wording.MODEL_NAMES[model]}: {subject}", room, 2, style.TITLE_SIZE, True
             )

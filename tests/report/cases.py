@@ -1,0 +1,132 @@
+"""Tables and settings that strain the figures and the page, each fitted once and briefly."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from absorb_cli import fit
+from absorb_cli.results.folder import result_files, write_result_files
+from absorb_cli.sensitivity.records import Interval, Scenario, Sensitivity, TippingPoint
+from absorb_cli.sensitivity.storage import sensitivity_files, table_digest
+from absorb_cli.studies.measures import Outcome
+from tests.support import make_studies
+
+LONG = "Change from baseline in the Western Ontario and McMaster Universities index, " * 3
+AWKWARD_LABELS = (
+    '<b id="injected">Trial</b>',
+    r"$\notmath$ & co",
+    "Étude 李",
+    "Bell\a and \u202ereversed",
+    "W" * 120 + " 2019a",
+)
+AWKWARD_NAMES = ('"><img id="injected" src="x"> costs in $ and $', LONG)
+ROWS = [
+    (120, -0.31, 0.21, 0.42, 0.19),
+    (64, -0.55, 0.34, None, None),
+    (410, -0.08, 0.11, 0.12, 0.10),
+    (38, None, None, 0.91, 0.35),
+    (95, -0.40, 0.27, 0.30, 0.22),
+    (220, 0.05, 0.16, None, None),
+    (52, -0.72, 0.38, 0.66, 0.29),
+    (150, -0.19, 0.20, 0.05, 0.17),
+    (44, None, None, None, None),
+]
+
+
+def plain_studies():
+    return make_studies(ROWS, not_estimable=[(5, 1)], measures=("RR", "SMD"))
+
+
+def awkward_studies():
+    """Five studies with no sizes, hostile names, and units of very different size."""
+    studies = make_studies([(None, *row[1:]) for row in ROWS[:5]])
+    units = np.array([1e-7, 1e6])
+    return replace(
+        studies,
+        labels=AWKWARD_LABELS,
+        effects=studies.effects * units,
+        standard_errors=studies.standard_errors * units,
+        outcomes=tuple(Outcome(name, "MD") for name in AWKWARD_NAMES),
+        source="/home/someone/<i>table.csv",
+    )
+
+
+def heavy_tailed_studies():
+    """Two estimates of each ratio leave the posterior with very heavy tails."""
+    rows = [(20, -3.0, 2.5, 0.4, 0.2), (30, 4.0, 9.0, None, None), (25, None, None, 1.9, 0.6)]
+    return make_studies(rows, measures=("OR", "HR"))
+
+
+def many_studies(count):
+    rng = np.random.default_rng(1)
+    errors = rng.uniform(0.1, 0.5, (count, 2))
+    effects = rng.normal([-0.2, 0.3], errors)
+    effects[::4, 0] = errors[::4, 0] = effects[1::5, 1] = errors[1::5, 1] = np.nan
+    columns = [np.full(count, 100), *np.dstack([effects, errors]).reshape(count, -1).T]
+    return make_studies(np.column_stack(columns), measures=("RR", "SMD"))
+
+
+CASES = {
+    "plain": (plain_studies, {"min_ess": 100}),
+    "uncorrected": (plain_studies, {"model": "nbc", "min_ess": 100}),
+    "ism": (
+        plain_studies,
+        {
+            "missing_studies": 4,
+            "likelihood": "full",
+            "fix_rho": (-0.5, 0.25),
+            "tau_scale": (0.5, 2),
+            "level": 0.9,
+            "chains": 2,
+            "iterations": 300,
+        },
+    ),
+    "awkward": (awkward_studies, {"priors": "scaled", "iterations": 200}),
+    "heavy": (heavy_tailed_studies, {"iterations": 300}),
+}
+
+
+@functools.cache
+def fitted(case):
+    """The cases with a fixed number of iterations are too short to converge."""
+    studies, settings = CASES[case]
+    return fit(studies(), seed=7, jobs=1, **settings)
+
+
+def sensitivity_of(result, left_out=3):
+    """A made-up analysis with every kind of row. The last study left out moves the most."""
+    baseline = tuple(
+        Interval(e.estimate, e.lower, e.upper, e.significant, False, False)
+        for e in (findings.uncorrected for findings in result.findings)
+    )
+    changed = tuple(replace(i, changed=True, borderline=True) for i in baseline)
+    moved = tuple(replace(i, estimate=i.upper) for i in baseline)
+    labels = [*result.studies.labels, *map(str, range(left_out))][: left_out - 1]
+    scenarios = (
+        Scenario("uncorrected", "Uncorrected", None, baseline),
+        Scenario("model", "Published likelihood, paper priors", None, baseline, converged=False),
+        Scenario("missing_studies", "K = 0", 0, (None, None), note="It needs <sizes>."),
+        Scenario("missing_studies", "K = 5", 5, (None, None), note="It needs <sizes>."),
+        Scenario("fixed_rho", "ρ = -0.6", -0.6, (changed[0], baseline[1])),
+        Scenario("fixed_rho", "ρ = 0", 0, baseline),
+        Scenario("comparison", "Each outcome alone, as reported", None, (baseline[0], None)),
+        *(Scenario("leave_one_out", f"Without {label}", None, baseline) for label in labels),
+        Scenario("leave_one_out", "Without the outlier", None, moved),
+    )
+    return Sensitivity(
+        version="1.0",
+        settings=result.settings,
+        table_sha256=table_digest(result.studies),
+        outcomes=result.studies.outcomes,
+        scenarios=scenarios,
+        tipping_points=(TippingPoint(1, "fixed_rho", -0.42, (0, -0.6)),),
+        conclusions=("The first conclusion.", "The second conclusion."),
+        warnings=(),
+    )
+
+
+def save(folder, result=None, sensitivity=None, keep_draws=True):
+    files = result_files(result, keep_draws=keep_draws) if result else {}
+    write_result_files(folder, files | (sensitivity_files(sensitivity) if sensitivity else {}))
+    return folder
