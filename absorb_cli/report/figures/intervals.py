@@ -24,6 +24,7 @@ def draw_intervals(result: Result) -> list[Sheet]:
     for j, axes in enumerate(figure.subplots(len(outcomes), gridspec_kw={"hspace": 0.12})):
         axes.set_title(titles[j])
         _draw_outcome(axes, result, j)
+        axes.set_xlabel(f"{axes.get_xlabel()}, with {level} credible interval")
     which = "before (dashed) and after (solid)" if result.corrected_model else "with no"
     caption = (
         f"Pooled effects {which} correction for outcome reporting bias: posterior means with "

@@ -178,8 +178,8 @@ def _draw_cells(
                 runs.append([upper, lower])
         elif cell:
             if cell.shaded:
-                inset = 0.06 * row.height
-                axes.axhspan(upper + inset, lower - inset, color=GAP_SHADE, linewidth=0)
+                inset = 0 if row.packed_height else 0.06 * row.height
+                axes.axhspan(upper + inset, lower - inset, color=GAP_SHADE, linewidth=0.1)
             if cell.text:
                 place = axes.get_yaxis_transform()
                 axes.text(0.5, depth, cell.text, transform=place, **GAP_LOOK)
