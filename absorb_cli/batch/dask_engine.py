@@ -6,11 +6,14 @@ can be neither timed out nor allowed to crash.
 
 import atexit
 import logging
+import pickle
 import time
+import uuid
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from absorb_cli.batch.engines import Deliver
@@ -28,7 +31,7 @@ except ImportError:
 
 RECOUNT_SECONDS = 1.0
 CLOSE_SECONDS = 1.0
-_SAME_INSTALL = "Install the same absorb, with its dask extra, on the scheduler and every worker."
+_SAME_INSTALL = "Install the same absorb on every worker."
 
 # Used on Dask's workers only.
 _POOL = WorkerPool()
@@ -63,9 +66,13 @@ class DaskEngine:
         return min(self._threads, self._jobs or self._threads)
 
     def submit(self, request: Request, deliver: Deliver) -> None:
+        # Unpickled inside the task: a Dask worker that cannot import a task's function crashes.
+        call = pickle.dumps(partial(_run_on_worker, request, __version__))
         with self._needing_the_scheduler(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            future = self._client.submit(_run_on_worker, request, __version__, pure=False)
+            future = self._client.submit(
+                lambda pickled: pickle.loads(pickled)(), call, key=f"absorb-{uuid.uuid4().hex}"
+            )
         # Dask forgets a job and its files once this future is dropped.
         future.add_done_callback(lambda done: deliver(lambda: self._outcome(done)))
 

@@ -18,6 +18,8 @@ from absorb_cli.batch import worker
 from absorb_cli.batch.task import Failure, Outcome
 
 WATCH_SECONDS = 0.1
+# A worker keeps a few kilobytes of every fit, so it is replaced now and then.
+JOBS_PER_WORKER = 500
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class _Worker:
         finally:
             over.set()
             watchdog.join()
-        if outcome is None or self._timed_out:
+        if outcome is None or self._timed_out or self._jobs_done >= JOBS_PER_WORKER:
             self.close()
         return Failure(self._cause_of_death(request.timeout)) if outcome is None else outcome
 

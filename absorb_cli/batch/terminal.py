@@ -9,7 +9,7 @@ from absorb_cli.results.terminal import wrapped
 
 MOST_NAMED = 20
 _PROBLEMS = {
-    "not_converged": "Not converged, so not counted (raise --max-iterations):",
+    "not_converged": "Not converged, so not counted (see the warnings in each result.json):",
     "failed": "Failed:",
     "missing": "Missing (run the batch, or the shards that have not run):",
 }

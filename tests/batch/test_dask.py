@@ -16,8 +16,10 @@ from tests.batch.toy_tasks import Toy, run_toys
 
 @pytest.fixture
 def start_node(start, tmp_path_factory):
-    def begin(*scheduler):
+    def begin(*scheduler, has_absorb=True):
         home = tmp_path_factory.mktemp("node")
+        if not has_absorb:
+            (home / "absorb_cli.py").write_text("raise ImportError('no absorb here')")
         node = start("-m", "tests.batch.dask_node", *scheduler, cwd=home, stderr=subprocess.DEVNULL)
         node.address = node.stdout.readline().strip()
         assert node.address.startswith("tcp://127.0.0.1:")
@@ -89,6 +91,14 @@ def test_failures_on_a_cluster(tmp_path, start, start_node, monkeypatch):
             tasks, tmp_path, Execution(scheduler=address), lose_the_scheduler, needs_jags=False
         )
     assert [s.status for s in task_states(tasks, tmp_path).values()] == ["finished", "missing"]
+
+
+def test_a_worker_without_absorb_is_reported_and_survives(tmp_path, start_node):
+    address = start_node(has_absorb=False).address
+    worker = start_node(address, has_absorb=False)
+    with pytest.raises(EngineError, match=r"no absorb here\. Install the same absorb"):
+        run_toys([Toy("a")], tmp_path, scheduler=address)
+    assert worker.poll() is None
 
 
 def test_an_absent_scheduler_is_named(absorb, tables, tmp_path):

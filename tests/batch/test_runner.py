@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from absorb_cli.batch import ledger
+from absorb_cli.batch import ledger, pool
 from absorb_cli.batch.runner import (
     Counts,
     Execution,
@@ -35,6 +35,12 @@ def test_a_worker_is_reused_and_then_stopped(tmp_path):
     (worker,) = {worker_of(tmp_path / toy.name) for toy in TOYS}
     assert worker != os.getpid()
     assert is_gone(worker)
+
+
+def test_a_worker_is_replaced_before_it_can_grow(tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "JOBS_PER_WORKER", 2)
+    assert run_toys(TOYS, tmp_path, jobs=1) == Counts(5, finished=5)
+    assert len({worker_of(tmp_path / toy.name) for toy in TOYS}) == 3
 
 
 def test_no_more_workers_than_the_job_was_given_cpus(tmp_path, monkeypatch):
