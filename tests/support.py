@@ -29,3 +29,25 @@ def make_studies(rows, not_estimable=(), measures=(None, None)):
         not_estimable=flags,
         outcomes=tuple(Outcome(f"Outcome {j + 1}", m) for j, m in enumerate(measures)),
     )
+
+
+# Small studies have the larger effects, so the correction has something to do.
+MIXED_ROWS = (
+    (200, 0.05, 0.15, -0.10, 0.20),
+    (120, 0.30, 0.22, -0.45, 0.25),
+    (60, 0.75, 0.35, -0.70, 0.40),
+    (30, 1.20, 0.55, -1.30, 0.60),
+    (80, 0.50, 0.30, None, None),
+    (25, 1.10, 0.60, None, None),
+    (50, None, None, -0.60, 0.45),
+)
+# Enough to exercise a command, not to converge.
+QUICK = ("--iterations", "60", "--burn-in", "20", "--seed", "1", "--jobs", "1")
+
+
+def write_table(path, rows=MIXED_ROWS):
+    lines = ["study,n,y1,s1,y2,s2"]
+    for number, row in enumerate(rows, start=1):
+        lines.append(",".join([f"Trial {number}", *("" if x is None else str(x) for x in row)]))
+    path.write_text("\n".join(lines) + "\n")
+    return path

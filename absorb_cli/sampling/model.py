@@ -1,5 +1,6 @@
 """A table and settings, as JAGS code and the data that the code names."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -8,11 +9,11 @@ import numpy as np
 from absorb_cli.arrays import Floats
 from absorb_cli.errors import InputError
 from absorb_cli.sampling.guide import Guide, rough_estimates
-from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.sampling.parameters import OUTCOME_NUMBERS, UNCORRECTED
 from absorb_cli.sampling.priors import Priors, resolve_priors
 from absorb_cli.sampling.templates import fill_template
 from absorb_cli.settings import Settings
-from absorb_cli.studies.suitability import require_fittable
+from absorb_cli.studies.suitability import outcomes_duplicated, require_fittable
 from absorb_cli.studies.table import (
     Studies,
     completed_standard_errors,
@@ -22,6 +23,11 @@ from absorb_cli.studies.table import (
 
 # The range of every sampled node of the fast models; fast/nbc.jags says why it is narrow.
 SAMPLING_SPAN = 0.001
+# Vector nodes keep a large model in the CPU's cache, but one latent's update redoes its block.
+LATENT_BLOCK = 8
+# A bound for one estimate, and on the number of terms that a fast model adds up.
+LARGEST_LOG_DENSITY = 1000
+MOST_LOG_DENSITY_TERMS = 16
 QUADRATURE_POINTS = 32
 MOST_NAMES_SHOWN = 5
 
@@ -33,6 +39,9 @@ class Model:
     data: dict[str, Floats]
     priors: Priors
     guide: Guide
+    estimates: int
+    # False where the posterior is improper, so that no number of draws would converge.
+    can_converge: bool
 
 
 def missing_study_count(studies: Studies, settings: Settings) -> int:
@@ -47,40 +56,54 @@ def build_model(studies: Studies, settings: Settings, name: str) -> Model:
     studies = select_rows(studies, np.asarray(studies.reported.any(axis=1)))
     priors = resolve_priors(studies, settings)
     guide = rough_estimates(studies, priors)
-    corrected = name != UNCORRECTED
     n_both = studies.counts["both"]
-
-    data = _packed_estimates(studies)
-    if settings.formulation == "fast":
-        data |= {"zero_prior": np.zeros(2), "zero_alone": np.zeros(2)}
-        data |= {"zero_both": np.zeros(n_both)}
-        if corrected:
-            data["zero_region"] = np.zeros(1)
-        if corrected and settings.likelihood == "full":
-            data |= _reporting_patterns(studies)
-            data |= _missing_study_quadrature(studies) if name == "ism" else {}
-    elif corrected:
-        data |= _unreported_cells(studies) | {"one_valid": np.ones(1)}
-
-    first, second = studies.estimated.sum(axis=0)
+    counts = studies.estimated.sum(axis=0)
+    specific = _fast_data if settings.formulation == "fast" else _literal_data
+    data = _packed_estimates(studies) | specific(studies, settings, name)
+    # Outcome 1 is always taken on its own; outcome 2 only where there is no outcome 1.
+    standalone = zip(OUTCOME_NUMBERS, (1, n_both + 1), counts, strict=True)
     text = fill_template(
         settings.formulation,
         name,
         priors=priors,
         guide=guide,
-        corrected=corrected,
+        corrected=name != UNCORRECTED,
         likelihood=settings.likelihood,
         fix_rho=settings.fix_rho,
-        n_studies=len(studies),
         n_both=n_both,
         n_missing=n_missing,
         n_unreported=len(data.get("unreported_s", ())),
-        # Outcome, first row and last row of the estimates that are conditioned on no other.
-        standalone=[(1, 1, first)] + ([(2, n_both + 1, second)] if second > n_both else []),
+        estimates={j: f"1:{count}" for j, count in zip(OUTCOME_NUMBERS, counts, strict=True)},
+        standalone={j: f"{first}:{last}" for j, first, last in standalone if first <= last},
+        next_zero=itertools.count(1).__next__,
+        offset=LARGEST_LOG_DENSITY * counts.sum(),
         span=SAMPLING_SPAN,
         half_pi=math.pi / 2,
     )
-    return Model(name, text, data, priors, guide)
+    return Model(
+        name, text, data, priors, guide, int(counts.sum()), not outcomes_duplicated(studies)
+    )
+
+
+def _fast_data(studies: Studies, settings: Settings, name: str) -> dict[str, Floats]:
+    data: dict[str, Floats] = {"zero": np.zeros(MOST_LOG_DENSITY_TERMS)}
+    if name == UNCORRECTED:
+        return data
+    n_both = studies.counts["both"]
+    first = np.arange(1.0, n_both + 1, LATENT_BLOCK)
+    last = np.minimum(first + LATENT_BLOCK - 1, n_both)
+    data |= {"first": first, "last": last, "zero_block": np.zeros_like(first)}
+    if settings.likelihood == "full":
+        data |= _reporting_patterns(studies)
+        data |= _missing_study_quadrature(studies) if name == "ism" else {}
+    return data
+
+
+def _literal_data(studies: Studies, settings: Settings, name: str) -> dict[str, Floats]:
+    data = {"n_estimates": studies.estimated.sum(axis=0).astype(float)}
+    if name == UNCORRECTED:
+        return data
+    return data | _unreported_cells(studies) | {"one_valid": np.ones(1)}
 
 
 def _packed_estimates(studies: Studies) -> dict[str, Floats]:
@@ -95,7 +118,6 @@ def _packed_estimates(studies: Studies) -> dict[str, Floats]:
     return {
         "y": packed(studies.effects),
         "s": packed(studies.standard_errors),
-        "n_estimates": studies.estimated.sum(axis=0).astype(float),
     }
 
 
@@ -113,7 +135,6 @@ def _reporting_patterns(studies: Studies) -> dict[str, Floats]:
     return {
         "study_s": errors,
         "reported": studies.reported.astype(float),
-        "zero_pattern": np.zeros(1),
     }
 
 
@@ -128,7 +149,6 @@ def _missing_study_quadrature(studies: Studies) -> dict[str, Floats]:
     return {
         "missing_s": errors,
         "missing_weight": mass / mass.sum(axis=0),
-        "zero_missing": np.zeros(2),
     }
 
 

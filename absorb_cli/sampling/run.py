@@ -48,6 +48,7 @@ def sample(
     names = list(monitored_nodes(model.name))
     history = np.empty((len(chains), 0, len(names)))
     kept = settings.iterations or min(_first_draws(model, settings), settings.max_iterations)
+    most = settings.max_iterations if model.can_converge and not settings.iterations else kept
 
     def report(done: int) -> None:
         if progress:
@@ -59,11 +60,11 @@ def sample(
             history = np.concatenate([history, extend(planned - history.shape[1], report)], axis=1)
             draws = {name: history[:, -kept:, i].copy() for i, name in enumerate(names)}
             needs = shortfalls(draws, settings)
-            if not needs or settings.iterations or kept == settings.max_iterations:
+            if not needs or kept == most:
                 worst_first = sorted(needs, key=lambda name: -needs[name])
                 return Run(draws, planned - kept, tuple(worst_first))
             growth = min(max(SAFETY_MARGIN * max(needs.values()), LEAST_GROWTH), MOST_GROWTH)
-            kept = min(int(kept * growth), settings.max_iterations)
+            kept = min(int(kept * growth), most)
 
 
 def _first_draws(model: Model, settings: Settings) -> int:
@@ -71,7 +72,7 @@ def _first_draws(model: Model, settings: Settings) -> int:
 
     Small tables are the cheap ones, and have the heavy tails that make an interval's ends noisy.
     """
-    cost = model.data["n_estimates"].sum() * (UNCORRECTED_COST if model.name == UNCORRECTED else 1)
+    cost = model.estimates * (UNCORRECTED_COST if model.name == UNCORRECTED else 1)
     multiple = np.clip(FIRST_ROUND_BUDGET / cost, *FIRST_ROUND_MULTIPLES)
     return max(FEWEST_FIRST_DRAWS, int(multiple * settings.min_ess / settings.chains))
 

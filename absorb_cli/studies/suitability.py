@@ -10,6 +10,8 @@ FEWEST_ESTIMATES = 2
 # The next two are the paper's own rules for admitting a review (Appendix A.1).
 FEWEST_SHARED_STUDIES = 5
 HIGHEST_CORRELATION = 0.99
+# From here the likelihood of exact copies outgrows the prior as both correlations near 1.
+FEWEST_IMPROPER_COPIES = 6
 
 
 def require_fittable(studies: Studies) -> None:
@@ -39,7 +41,16 @@ def suitability_warnings(studies: Studies) -> list[Notice]:
                 "correlations between the outcomes rest on their priors.",
             )
         )
-    if outcomes_nearly_identical(studies):
+    if outcomes_duplicated(studies):
+        notices.append(
+            Notice(
+                "near_identical_outcomes",
+                "The two outcomes are identical, apart from sign and units, in every study that "
+                "gives both. The model then has no proper posterior, so the fit is cut short and "
+                "cannot be relied on. Choose two distinct outcomes.",
+            )
+        )
+    elif outcomes_nearly_identical(studies):
         notices.append(
             Notice(
                 "near_identical_outcomes",
@@ -62,3 +73,16 @@ def nearly_identical(shared: Floats) -> bool:
     if np.ptp(shared, axis=0).min() == 0:
         return bool(np.allclose(shared[:, 0], shared[:, 1], atol=0))
     return bool(abs(np.asarray(np.corrcoef(shared.T))[0, 1]) > HIGHEST_CORRELATION)
+
+
+def outcomes_duplicated(studies: Studies) -> bool:
+    """Whether one outcome is the other again, in other units, standard errors and all."""
+    rows = studies.estimated.all(axis=1)
+    if rows.sum() < FEWEST_IMPROPER_COPIES:
+        return False
+    unit = studies.standard_errors[rows][0]
+    errors = studies.standard_errors[rows] / unit
+    first, second = ((studies.effects[rows] - studies.effects[rows][0]) / unit).T
+    return np.allclose(errors[:, 0], errors[:, 1], rtol=1e-9, atol=0) and any(
+        first.any() and np.allclose(first, sign * second, rtol=1e-9, atol=1e-9) for sign in (1, -1)
+    )
