@@ -72,7 +72,8 @@ def _row(entry: Entry, folder: Path) -> Row:
     row: Row = dict.fromkeys(COLUMNS) | {"review": entry.review, "input": entry.input}
     state = state_of(folder, entry.fingerprint)
     if state.status != "finished":
-        return row | {"status": state.status, "cause": state.cause}
+        # On one line, for tools that read the table line by line.
+        return row | {"status": state.status, "cause": " ".join((state.cause or "").split())}
     return row | _result_cells(load_result(folder / RESULT_FILE))
 
 

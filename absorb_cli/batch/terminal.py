@@ -42,7 +42,7 @@ def status_text(rows: Sequence[Row]) -> str:
         troubled = [row for row in rows if row["status"] == status]
         lines += [heading] if troubled else []
         for row in troubled[:MOST_NAMED]:
-            cause = " ".join((row["cause"] or "").split())
+            cause = row["cause"] or ""
             lines.append(wrapped(f"  {row['review']}{cause and ': '}{cause}", hanging="    "))
         if len(troubled) > MOST_NAMED:
             lines.append(f"  and {len(troubled) - MOST_NAMED:,} more, named in summary.csv")

@@ -97,7 +97,7 @@ def test_ctrl_c_is_no_failure_and_leaves_no_worker(tables, tmp_path, start):
 def test_bad_files_cost_only_themselves(absorb, tables, unbroken, tmp_path):
     inputs = shutil.copytree(tables, tmp_path / "in")
     folder = shutil.copytree(unbroken, tmp_path / "out")
-    (inputs / "review0.csv").write_text("study,y1,s1,y2,s2\nA,1,oops,1,1\n")
+    (inputs / "review0.csv").write_text("study,y1,s1,y2,s2\nA,1,oops,1,1\nB,1,1,1,oops\n")
     (inputs / "=2+2\x1b[31m.csv").write_text("")
     (inputs / "dangling.csv").symlink_to("nowhere")
     run = absorb("batch", inputs, "-o", folder, *QUICK, "--format", "table", "-j", 1)
@@ -107,7 +107,8 @@ def test_bad_files_cost_only_themselves(absorb, tables, unbroken, tmp_path):
     assert "\\x1b[31m" in run.stderr
     rows = summary_rows(folder)
     assert (rows["review0"]["status"], rows["review0"]["D1"]) == ("failed", "")
-    assert "oops" in rows["review0"]["cause"]
+    assert rows["review0"]["cause"].count("oops") == 2
+    assert len((folder / "summary.csv").read_text().splitlines()) == 1 + len(rows)
     assert not (folder / "review0" / "result.json").exists()
     assert "There is no file" in rows["dangling"]["cause"]
     assert rows["_2_2__31m"]["input"].startswith("'=2+2")
