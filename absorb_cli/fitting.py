@@ -63,11 +63,14 @@ def fit_with(
     draws = {name: run.draws for name, run in runs.items()}
     missing = missing_study_count(studies, settings) if settings.model == "ism" else None
     findings = [_findings(studies, j, settings, fits, draws, missing) for j in range(len(MEANS))]
+    impact = d_measure(draws[settings.model], draws[UNCORRECTED]) if len(draws) > 1 else {}
 
     warnings = cautions.warnings_before_fit(studies, settings)
-    for outcome, found in zip(studies.outcomes, findings, strict=True):
+    for j, (outcome, found) in enumerate(zip(studies.outcomes, findings, strict=True), start=1):
         if found.reporting:
-            warnings += cautions.reporting_warnings(outcome, found.reporting, settings)
+            warnings += cautions.reporting_warnings(
+                outcome, found.reporting, impact[f"D{j}"], settings
+            )
     for name, run in runs.items():
         for worst in run.unconverged[:1]:
             summary = fits[name].parameters[worst]
@@ -80,7 +83,7 @@ def fit_with(
         missing_studies=missing,
         models=fits,
         findings=tuple(findings),
-        impact=d_measure(draws[settings.model], draws[UNCORRECTED]) if len(draws) > 1 else {},
+        impact=impact,
         warnings=tuple(warnings),
         versions={"absorb": __version__} | engine_versions(),
         draws=draws,

@@ -60,8 +60,9 @@ def posterior_draws(studies, model, likelihood="published", missing=0, count=250
         log_weight += missing * np.log(silent).sum(axis=1)
 
     weights = np.exp(log_weight - log_weight.max())
+    by_outcome = {"mu": mu, "tau": tau, "rho": rho, "gamma0": gamma0, "gamma1": gamma1}
     parameters = {"rho_w": rho_w, "rho_b": rho_b}
-    for name, values in dict(mu=mu, tau=tau, rho=rho, gamma0=gamma0, gamma1=gamma1).items():
+    for name, values in by_outcome.items():
         parameters |= {f"{name}{j + 1}": values[:, j] for j in (0, 1)}
     return parameters, weights / weights.sum()
 

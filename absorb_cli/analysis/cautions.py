@@ -1,7 +1,9 @@
 """Warnings about a fit: those known before sampling, and those that the draws raise."""
 
-from absorb_cli.analysis.records import Parameter, Reporting
+from absorb_cli.analysis.cochrane_reference import NON_NEGLIGIBLE
+from absorb_cli.analysis.records import DMeasure, Parameter, Reporting
 from absorb_cli.errors import Notice
+from absorb_cli.prose import counted
 from absorb_cli.sampling.model import missing_study_count
 from absorb_cli.sampling.priors import units_warnings
 from absorb_cli.settings import Settings
@@ -21,11 +23,12 @@ def warnings_before_fit(studies: Studies, settings: Settings) -> list[Notice]:
     ]
     missing = missing_study_count(studies, settings)
     if settings.model != "ism" and missing:
-        who = "1 study reports" if missing == 1 else f"{missing} studies report"
+        who = counted(missing, "study reports", "studies report")
         notices.append(
             Notice(
                 "studies_set_aside",
-                f"Set aside: {who} neither outcome. --model ism --likelihood full uses them.",
+                f"Set aside: {who} neither outcome. To use such studies, give --model ism "
+                "--likelihood full.",
             )
         )
     if settings.model == "ism" and settings.likelihood == "published":
@@ -39,9 +42,14 @@ def warnings_before_fit(studies: Studies, settings: Settings) -> list[Notice]:
     return notices
 
 
-def reporting_warnings(outcome: Outcome, reporting: Reporting, settings: Settings) -> list[Notice]:
+def reporting_warnings(
+    outcome: Outcome, reporting: Reporting, impact: DMeasure, settings: Settings
+) -> list[Notice]:
     gap = abs(reporting.fitted_chance - reporting.observed_share)
     if settings.likelihood != "published" or gap <= LARGEST_REPORTING_GAP:
+        return []
+    # Where the correction does nothing, the fitted chance is only the prior's, and harmless.
+    if impact.value < NON_NEGLIGIBLE:
         return []
     return [
         Notice(

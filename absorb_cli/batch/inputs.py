@@ -12,8 +12,8 @@ from pathlib import Path
 from absorb_cli.batch.manifest import MANIFEST_FILE, RESERVED_NAMES, SUMMARY_FILE
 from absorb_cli.batch.task import fingerprint_of
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import listed
 from absorb_cli.results.folder import RESULT_FILE
-from absorb_cli.studies.problems import listed
 from absorb_cli.studies.source import READABLE_SUFFIXES, is_companion, is_data_package
 
 LONGEST_NAME_BYTES = 200

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable
 
+from absorb_cli.prose import counted, joined
 from absorb_cli.report import phrases
-from absorb_cli.report.phrases import counted, listed, typeset
+from absorb_cli.report.phrases import typeset
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
+from absorb_cli.sampling.convergence import LARGEST_RHAT, NUISANCE_SHARE
 from absorb_cli.sensitivity.records import Sensitivity
 from absorb_cli.studies.measures import Outcome
-
-# The sampler's rule, which cannot be imported without ArviZ; a test keeps the two the same.
-LARGEST_RHAT = 1.01
-NUISANCE_SHARE = 0.2
 
 # By the citation in the text.
 REFERENCES = {
@@ -59,7 +57,7 @@ def convergence_rule(result: Result) -> str:
 
 def _pooling(result: Result) -> str:
     counts = result.studies.counts
-    outcomes = listed([_described(outcome) for outcome in result.studies.outcomes])
+    outcomes = joined([_described(outcome) for outcome in result.studies.outcomes])
     return (
         f"We pooled {outcomes} in a Bayesian bivariate random-effects meta-analysis (Bai et al., "
         f"2021) of {counted(len(result.studies) - counts['neither'])}, of which {counts['both']:,} "
@@ -132,7 +130,7 @@ def _per_outcome(values: Iterable[float]) -> str:
     texts = [_number(value) for value in values]
     if len(set(texts)) == 1:
         return texts[0]
-    return listed([f"{text} (outcome {j})" for j, text in enumerate(texts, start=1)])
+    return joined([f"{text} (outcome {j})" for j, text in enumerate(texts, start=1)])
 
 
 def _number(value: float) -> str:
@@ -148,7 +146,7 @@ def _sampling(result: Result) -> list[str]:
         for model, fit in result.models.items()
     ]
     failed = [f"the {_model_noun(m)}" for m, fit in result.models.items() if not fit.converged]
-    outcome = f"NOT MET by {listed(failed)}" if failed else "met"
+    outcome = f"NOT MET by {joined(failed)}" if failed else "met"
     return [
         f"We used absorb {versions['absorb']}{engine} (seed {settings.seed}) to run "
         f"{settings.chains} Markov chains, keeping {', and '.join(runs)}.",
@@ -177,7 +175,7 @@ def _summaries(result: Result) -> list[str]:
         _TESTS[t] for t in phrases.TEST_NAMES if any(f.asymmetry.get(t) for f in result.findings)
     ]
     if tests:
-        sentences.append(f"We assessed funnel-plot asymmetry with {listed(tests)}.")
+        sentences.append(f"We assessed funnel-plot asymmetry with {joined(tests)}.")
     return sentences
 
 
@@ -203,7 +201,7 @@ def _sensitivity(sensitivity: Sensitivity) -> list[str]:
         return []
     sentences = [
         f"In a sensitivity analysis (absorb {sensitivity.version}, seed "
-        f"{sensitivity.settings.seed}) we {listed(clauses)}."
+        f"{sensitivity.settings.seed}) we {joined(clauses)}."
     ]
     if not sensitivity.converged:
         sentences.append("Some of these fits DID NOT CONVERGE.")

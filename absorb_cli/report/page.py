@@ -12,6 +12,7 @@ import jinja2
 from absorb_cli.analysis import cochrane_reference
 from absorb_cli.atomic import make_folder, write_atomically
 from absorb_cli.errors import Notice
+from absorb_cli.prose import counted
 from absorb_cli.report import methods, phrases, style, tables
 from absorb_cli.report.figures.catalogue import Picture, fit_pictures, missing_figure_warnings
 from absorb_cli.report.saved import load_folder
@@ -78,6 +79,7 @@ def _environment() -> jinja2.Environment:
         full_width=style.WIDTH,
         next=next,
         phrases=phrases,
+        counted=counted,
         tables=tables,
         wording=wording,
         zip=zip,

@@ -6,8 +6,10 @@ import re
 import numpy as np
 from scipy.special import ndtri
 
+from absorb_cli.analysis.intervals import LARGEST_LOG
 from absorb_cli.analysis.records import Effect
 from absorb_cli.arrays import Floats
+from absorb_cli.prose import joined
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
 from absorb_cli.sampling.parameters import UNCORRECTED
@@ -19,8 +21,6 @@ from absorb_cli.studies.table import Studies
 NOT_CONVERGED = "Not converged: do not rely on these results"
 NOT_REPORTED, NOT_ESTIMABLE = "not reported", "not estimable"
 TEST_NAMES = {"egger": "Egger", "begg": "Begg"}
-# exp() overflows a little beyond this.
-LARGEST_LOG = 700.0
 
 _SYMBOLS = {"mu": "μ", "tau": "τ", "rho": "ρ", "gamma": "γ"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -30,14 +30,6 @@ _CORRELATIONS = {"rho_w": "ρ within", "rho_b": "ρ between"}
 def typeset(numbers: str) -> str:
     """With true minus signs and bare exponents. Not for users' text."""
     return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", numbers).replace("-", "−")
-
-
-def counted(count: int, one: str = "study", many: str = "studies") -> str:
-    return f"{count:,} {one if count == 1 else many}"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def symbol(parameter: str) -> str:
@@ -71,7 +63,7 @@ def model_description(settings: Settings, missing_studies: int | None) -> str:
     else:
         parts.append("the paper's priors" if has_paper_priors(settings) else "scaled priors")
     if settings.fix_rho:
-        parts.append(f"ρ fixed at {listed([typeset(f'{rho:g}') for rho in settings.fix_rho])}")
+        parts.append(f"ρ fixed at {joined([typeset(f'{rho:g}') for rho in settings.fix_rho])}")
     return ", ".join(parts)
 
 

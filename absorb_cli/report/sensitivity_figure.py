@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from absorb_cli.prose import joined
 from absorb_cli.report import phrases, style
 from absorb_cli.report.figures.catalogue import Picture, pictures_of
 from absorb_cli.report.figures.lettering import style_for
@@ -90,9 +91,7 @@ def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scen
             for point in sensitivity.tipping_points
             if (point.outcome, point.group) == (number, group)
         ]
-        cells.append(
-            Gap(f"{symbol} ≈ {phrases.listed(values)}" if values else "none in this range")
-        )
+        cells.append(Gap(f"{symbol} ≈ {joined(values)}" if values else "none in this range"))
     return [Row("Tipping point", tuple(cells))]
 
 

@@ -5,10 +5,11 @@ import math
 from dataclasses import dataclass
 
 from absorb_cli.analysis.records import Parameter
-from absorb_cli.report import methods, phrases
+from absorb_cli.report import phrases
 from absorb_cli.report.phrases import typeset
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
+from absorb_cli.sampling.convergence import LARGEST_RHAT, NUISANCE_SHARE
 from absorb_cli.sampling.parameters import MEANS
 from absorb_cli.sensitivity.records import GROUP_TITLES, Sensitivity
 from absorb_cli.studies.measures import Outcome
@@ -134,11 +135,11 @@ def _parameter_row(result: Result, name: str, found: Parameter) -> list[str | Ce
         text = NONE if value is None else format(value, form)
         return text if passes else Cell(f"{text} !", "flagged")
 
-    wanted = result.settings.min_ess * (1 if name in MEANS else methods.NUISANCE_SHARE)
+    wanted = result.settings.min_ess * (1 if name in MEANS else NUISANCE_SHARE)
     return [
         phrases.symbol(name),
         phrases.interval_text(found.mean, found.lower, found.upper, Outcome(name), None),
-        judged(found.rhat, ".3f", (found.rhat or math.inf) <= methods.LARGEST_RHAT),
+        judged(found.rhat, ".3f", (found.rhat or math.inf) <= LARGEST_RHAT),
         judged(found.ess_bulk, ",.0f", (found.ess_bulk or 0) >= wanted),
         judged(found.ess_tail, ",.0f", True),
     ]

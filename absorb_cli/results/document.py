@@ -11,7 +11,7 @@ from absorb_cli.arrays import Floats
 from absorb_cli.errors import InputError, Notice
 from absorb_cli.results.decoding import MalformedError, decode
 from absorb_cli.results.result import Findings, ModelFit, Result
-from absorb_cli.results.wording import verdicts
+from absorb_cli.results.wording import DIRECTIONS, verdicts
 from absorb_cli.sampling.parameters import OUTCOME_NUMBERS, UNCORRECTED, monitored_nodes
 from absorb_cli.sampling.priors import Priors
 from absorb_cli.settings import Settings
@@ -131,6 +131,7 @@ def _require_whole(result: Result) -> None:
         "versions": "absorb" in result.versions,
         "impact": not corrected or {"D1", "D2", "D12", "D12_pooled"} <= set(result.impact),
         "outcomes": len(result.findings) == len(OUTCOME_NUMBERS)
+        and all(f.change.direction in DIRECTIONS for f in result.findings if f.change)
         and all(o.measure in (None, *MEASURE_NAMES) for o in result.studies.outcomes)
         and all(
             corrected == bool(f.corrected and f.change and f.reporting) for f in result.findings

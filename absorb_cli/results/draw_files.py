@@ -8,11 +8,10 @@ import numpy as np
 
 from absorb_cli.arrays import Floats
 from absorb_cli.errors import InputError
-from absorb_cli.results.netcdf import MAIN_GROUP, SIGNATURE, UNCORRECTED_GROUP, read_netcdf
+from absorb_cli.results.netcdf import MAIN_GROUP, SIGNATURES, UNCORRECTED_GROUP, read_netcdf
 from absorb_cli.sampling.parameters import MEANS, Draws
 from absorb_cli.studies.files.decoding import decode
 
-CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # mu1, mu[1], mu.1. and mu1.samples, with or without a prefix.
 _MEAN_HEADER = re.compile(r"(?:^|[\W_])mu[\W_]*(\d)(?:[\W_]*samples?)?\W*$", re.IGNORECASE)
 _COUNTER_HEADER = re.compile(r"|\.?(chain|draw|iter|iteration|index|x|Unnamed.*)", re.IGNORECASE)
@@ -20,7 +19,7 @@ _NUMBER = re.compile(r"[+-]?\d*[.,]?\d+([eE][+-]?\d+)?")
 
 
 def parse_draws(content: bytes, name: str) -> Draws:
-    if content.startswith((SIGNATURE, *CLASSIC_NETCDF)):
+    if content.startswith(SIGNATURES):
         groups = read_netcdf(content, name)
         return _means_in(groups.get(MAIN_GROUP) or groups[""], name)
     try:

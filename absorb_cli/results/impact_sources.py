@@ -13,7 +13,7 @@ from absorb_cli.results import draw_files
 from absorb_cli.results.decoding import parse_json, read_saved
 from absorb_cli.results.document import SCHEMA, from_document
 from absorb_cli.results.folder import POSTERIOR_FILE, RESULT_FILE, load_result
-from absorb_cli.results.netcdf import SIGNATURE
+from absorb_cli.results.netcdf import SIGNATURES
 from absorb_cli.results.result import Result
 from absorb_cli.sampling.parameters import UNCORRECTED
 from absorb_cli.settings import Settings
@@ -47,7 +47,7 @@ def measure(sources: Sequence[str]) -> Measured | Source:
         is_table = not (Path(source) / RESULT_FILE).exists() and is_data_package(source)
         return load_source(source) if is_table else of_result(load_result(source))
     content, name = _content(source)
-    if content.startswith(SIGNATURE):
+    if content.startswith(SIGNATURES):
         return _of_draws(*draw_files.both_posteriors(content, name))
     if _opens_an_object(content):
         return of_result(from_document(parse_json(content, name), name))

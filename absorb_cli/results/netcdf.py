@@ -12,7 +12,8 @@ from absorb_cli.sampling.parameters import UNCORRECTED, Draws
 
 MAIN_GROUP = "posterior"
 UNCORRECTED_GROUP = f"{MAIN_GROUP}_{UNCORRECTED}"
-SIGNATURE = b"\x89HDF"
+CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02")
+SIGNATURES = (b"\x89HDF", *CLASSIC_SIGNATURES)
 
 
 def group_name(model: str, main_model: str) -> str:
@@ -37,21 +38,25 @@ def netcdf_bytes(draws: dict[str, Draws], main_model: str) -> bytes:
 def read_netcdf(content: bytes, name: str) -> dict[str, dict[str, Floats]]:
     """The numeric variables of each group, with chain and draw first; the root group is ""."""
     try:
+        if content.startswith(CLASSIC_SIGNATURES):
+            from scipy.io import netcdf_file
+
+            with netcdf_file(io.BytesIO(content)) as classic:
+                return {"": _variables(classic)}
         with h5netcdf.File(io.BytesIO(content), "r", phony_dims="sort") as file:
             return {key: _variables(group) for key, group in {"": file, **file.groups}.items()}
-    except (OSError, ValueError, KeyError, RuntimeError):
+    except (OSError, ValueError, LookupError, RuntimeError, TypeError, MemoryError):
         raise InputError(
-            f"{name} is damaged, or is not a netCDF-4 file. Write it again, or save the draws "
-            "as CSV."
+            f"{name} is damaged, or is not a netCDF file. Write it again, or save the draws as CSV."
         ) from None
 
 
 def _variables(group: Any) -> dict[str, Floats]:
     variables = {}
     for name, variable in group.variables.items():
-        if name not in group.dimensions and np.dtype(variable.dtype).kind in "fiu":
+        values = np.asarray(variable[...])
+        if name not in group.dimensions and values.dtype.kind in "fiu":
             dimensions = variable.dimensions
             leading = [dimensions.index(d) for d in ("chain", "draw") if d in dimensions]
-            values = np.asarray(variable[...], dtype=float)
-            variables[name] = np.moveaxis(values, leading, list(range(len(leading))))
+            variables[name] = np.moveaxis(values.astype(float), leading, list(range(len(leading))))
     return variables

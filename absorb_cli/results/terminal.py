@@ -5,6 +5,7 @@ import textwrap
 from absorb_cli.analysis.records import DMeasure
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
+from absorb_cli.studies.display.study_listing import counts_sentence
 
 WIDTH = 80
 IMPACT_LABELS = {
@@ -56,7 +57,7 @@ def wrapped(text: str, hanging: str = "") -> str:
 
 
 def _heading(result: Result) -> str:
-    settings, counts = result.settings, result.studies.counts
+    settings = result.settings
     model = wording.MODEL_NAMES[settings.model]
     if result.missing_studies is not None:
         model += f" (K = {result.missing_studies})"
@@ -64,10 +65,8 @@ def _heading(result: Result) -> str:
         model += f", {settings.likelihood} likelihood"
     if settings.fix_rho:
         model += ", rho fixed at {:g} and {:g}".format(*settings.fix_rho)
-    neither = f", {counts['neither']} neither" if counts["neither"] else ""
     lines = [
-        f"{len(result.studies)} studies: {counts['both']} give both outcomes, "
-        f"{counts['only_first']} only the first, {counts['only_second']} only the second{neither}.",
+        counts_sentence(result.studies),
         f"{model}, {settings.priors} priors, seed {settings.seed}: "
         f"{'converged' if result.converged else 'NOT CONVERGED'}.",
     ]

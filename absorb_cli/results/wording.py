@@ -51,10 +51,15 @@ def interval_texts(
 ) -> tuple[str, str]:
     """The same for three numbers that are already on the scale shown."""
     places = decimals(lower, upper) if places is None else places
-    if outcome.is_ratio:
-        places = max(places, 2, decimals(0, 5 * lower))
-    ends = (number(end, places, null_value(outcome)) for end in (lower, upper))
-    return number(estimate, places, math.inf), " to ".join(ends)
+    places = max(places, 2) if outcome.is_ratio else places
+
+    def text(value: float, null: float) -> str:
+        # A small ratio would lose its digits; its neighbours need not gain them.
+        tiny = outcome.is_ratio and value < 10.0 ** (1 - places)
+        return f"{value:#.2g}" if tiny else number(value, places, null)
+
+    ends = (text(end, null_value(outcome)) for end in (lower, upper))
+    return text(estimate, math.inf), " to ".join(ends)
 
 
 def probability(share: float) -> str:
@@ -113,7 +118,9 @@ def _verdict(outcome: Outcome, findings: Findings, impact: DMeasure | None) -> s
             )
         else:
             lead = f"The conclusion holds: {status(after)} before and after correction."
-        if impact.bands == ("negligible",):
+        if impact.bands == ("negligible",) and change.significance_changed:
+            weight = "The correction itself is small: the interval ended near no effect"
+        elif impact.bands == ("negligible",):
             weight = "Reporting bias probably has no impact"
         else:
             weight = f"Reporting bias may have a {band_text(impact)} impact"

@@ -69,8 +69,8 @@ def _extend_in_workers(
                 busy.append(pipe)
             for ready in wait(busy):
                 answer = busy.pop(busy.index(ready)).recv()
-                if isinstance(answer, EngineError):
-                    raise answer
+                if isinstance(answer, str):
+                    raise EngineError(answer)
                 pieces[ready].append(answer)
                 left[ready] -= len(answer)
             report(count * len(pipes) - sum(left.values()))
@@ -106,4 +106,5 @@ def _serve(chain: Chain, pipe: Connection, parents_end: Connection) -> None:
             try:
                 pipe.send(chain.advance(pipe.recv()))
             except EngineError as error:
-                pipe.send(error)
+                # As text: the JagsError behind it cannot be pickled.
+                pipe.send(str(error))

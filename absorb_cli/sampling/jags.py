@@ -68,7 +68,7 @@ class Chain:
             rows = self._iterate(min(at_most, self._pace))
         except _pyjags.console.JagsError as error:
             raise EngineError(
-                f"JAGS failed on the {self._model.name} model: {' '.join(str(error).split())} "
+                f"JAGS failed on the {self._model.name} model: {' '.join(str(error).split())}. "
                 "Check the table with `absorb prepare`; for extreme units try --priors scaled."
             ) from None
         rate = len(rows) / max(time.perf_counter() - began, 1e-6)

@@ -8,6 +8,7 @@ import numpy as np
 
 from absorb_cli.arrays import Floats
 from absorb_cli.errors import InputError
+from absorb_cli.prose import quoted
 from absorb_cli.sampling.guide import Guide, rough_estimates
 from absorb_cli.sampling.parameters import OUTCOME_NUMBERS, UNCORRECTED
 from absorb_cli.sampling.priors import Priors, resolve_priors
@@ -29,7 +30,6 @@ LATENT_BLOCK = 8
 LARGEST_LOG_DENSITY = 1000
 MOST_LOG_DENSITY_TERMS = 16
 QUADRATURE_POINTS = 32
-MOST_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -125,11 +125,9 @@ def _reporting_patterns(studies: Studies) -> dict[str, Floats]:
     errors = completed_standard_errors(studies)
     lacking = [studies.labels[i] for i in np.flatnonzero(np.isnan(errors).any(axis=1))]
     if lacking:
-        named = ", ".join(lacking[:MOST_NAMES_SHOWN])
-        more = f" and {len(lacking) - MOST_NAMES_SHOWN} more" * (len(lacking) > MOST_NAMES_SHOWN)
         raise InputError(
-            f"The full likelihood imputes missing standard errors from study sizes, and cannot "
-            f"for {named}{more}. Give the size (column n) of these studies and of those that "
+            "The full likelihood imputes missing standard errors from study sizes, and cannot "
+            f"for {quoted(lacking)}. Give the size (column n) of these studies and of those that "
             "report the outcome, or use --likelihood published."
         )
     return {

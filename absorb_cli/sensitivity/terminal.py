@@ -2,10 +2,10 @@
 
 import itertools
 
+from absorb_cli.columns import aligned, shortened
 from absorb_cli.results import wording
 from absorb_cli.results.terminal import wrapped
 from absorb_cli.sensitivity.records import GROUP_TITLES, Interval, Sensitivity
-from absorb_cli.studies.display.columns import aligned, shortened
 from absorb_cli.studies.measures import Outcome
 
 KEY = (

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
+from absorb_cli.prose import joined
 from absorb_cli.sensitivity.records import Interval, Scenario, TippingPoint
 from absorb_cli.studies.measures import Outcome
 
@@ -13,7 +14,7 @@ SYMBOLS = {"missing_studies": "K", "fixed_rho": "ρ"}
 def tipping_points(
     scenarios: Sequence[Scenario], outcomes: Sequence[Outcome]
 ) -> list[TippingPoint]:
-    """The first change of significance on each side of zero, for each outcome and range."""
+    """Every change of significance, outward from zero, for each outcome and range."""
     points = []
     for (j, outcome), group, side in itertools.product(enumerate(outcomes), SYMBOLS, (-1, 1)):
         path = [(value, row) for value, row in _range_of(scenarios, group, j) if side * value >= 0]
@@ -23,7 +24,6 @@ def tipping_points(
                 points.append(
                     TippingPoint(j + 1, group, start + share * (stop - start), (start, stop))
                 )
-                break
     return points
 
 
@@ -55,15 +55,17 @@ def conclusion(scenarios: Sequence[Scenario], points: Sequence[TippingPoint], j:
         intervals = [i for row in scenarios if row.group == group and (i := row.intervals[j])]
         if intervals:
             tallies.append(f"{sum(not i.changed for i in intervals)} of {len(intervals)} {kind}")
-    sentences = [f"Uncorrected, the effect is {status}; that holds under {', '.join(tallies)}."]
+    sentences = [f"Uncorrected, the effect is {status}; that holds under {joined(tallies)}."]
 
     for group, symbol in SYMBOLS.items():
         values = [value for value, _ in _range_of(scenarios, group, j)]
         found = [point.value for point in points if (point.outcome, point.group) == (j + 1, group)]
         places = 2 if group == "fixed_rho" else 0
         if found:
-            where = " and at about ".join(f"{symbol} = {value:.{places}f}" for value in found)
-            sentences.append(f"Moving from {symbol} = 0, significance changes at about {where}.")
+            where = joined([f"{value:.{places}f}" for value in sorted(found)])
+            sentences.append(
+                f"Moving from {symbol} = 0, significance changes at about {symbol} = {where}."
+            )
         elif len(values) > 1:
             sentences.append(
                 f"There is no tipping point for {symbol} from {min(values):g} to {max(values):g}."

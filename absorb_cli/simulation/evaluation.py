@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from absorb_cli.batch.runner import Files, task_states
+from absorb_cli.columns import aligned
 from absorb_cli.comparisons.estimate import Estimate
 from absorb_cli.results.decoding import read_json
 from absorb_cli.results.document import SCHEMA
@@ -18,7 +19,6 @@ from absorb_cli.settings import Settings
 from absorb_cli.simulation.performance import performance
 from absorb_cli.simulation.replication import METHODS, REPLICATION_FILE
 from absorb_cli.simulation.study import Setting
-from absorb_cli.studies.display.columns import aligned
 from absorb_cli.version import __version__
 
 Document = dict[str, Any]

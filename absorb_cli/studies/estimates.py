@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from absorb_cli.errors import Notice
+from absorb_cli.prose import listed, quoted
 from absorb_cli.studies import slips
 from absorb_cli.studies.effect_sizes import MEASURES_FROM, Contrast, Counts, Estimate, estimate_of
 from absorb_cli.studies.measures import MEASURE_NAMES, RATIO_MEASURES
-from absorb_cli.studies.problems import Problem, listed, quoted
+from absorb_cli.studies.problems import Problem
 from absorb_cli.studies.review import Analysis, Entry
 from absorb_cli.studies.suitability import FEWEST_ESTIMATES
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.cochrane.data_package import PACKAGE_HEADERS, package_files, read_data_rows
 from absorb_cli.studies.cochrane.exports import find_header
 from absorb_cli.studies.cochrane.revman_csv import REVMAN_CSV_HEADERS, read_revman_csv
@@ -16,7 +17,6 @@ from absorb_cli.studies.files.opendocument import is_ods, ods_sheets
 from absorb_cli.studies.files.workbooks import Sheet, is_xls, is_xlsx, xls_sheets, xlsx_sheets
 from absorb_cli.studies.names import folded
 from absorb_cli.studies.options import ReadOptions
-from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.review import Review
 from absorb_cli.studies.source import Source
 from absorb_cli.studies.tables.headers import count_known_names

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.estimates import Estimates, estimate_analysis
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.options import ReadOptions
-from absorb_cli.studies.problems import quoted, raise_problems
+from absorb_cli.studies.problems import raise_problems
 from absorb_cli.studies.review import Review
 from absorb_cli.studies.selection import choose_outcomes
 from absorb_cli.studies.slips import label_warnings

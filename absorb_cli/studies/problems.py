@@ -1,12 +1,11 @@
 """Faults in a file, gathered so that the user sees all of them at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from absorb_cli.errors import InputError
 
 _MOST_PROBLEMS = 100
-_MOST_NAMES = 5
 
 
 class Problem(NamedTuple):
@@ -24,13 +23,3 @@ def raise_problems(problems: Iterable[Problem]) -> None:
         if len(ordered) > _MOST_PROBLEMS:
             lines.append(f"and {len(ordered) - _MOST_PROBLEMS:,} more.")
         raise InputError("\n  ".join([f"{len(ordered):,} problems.", *lines]))
-
-
-def listed(items: Sequence[str], most: int = _MOST_NAMES) -> str:
-    """Join as "a, b and c", cutting a long list short."""
-    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else list(items)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def quoted(names: Iterable[str], most: int = _MOST_NAMES) -> str:
-    return listed([f'"{name}"' for name in names], most)

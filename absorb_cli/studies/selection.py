@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import listed, quoted
 from absorb_cli.studies.estimates import Estimates
 from absorb_cli.studies.names import folded
 from absorb_cli.studies.options import AUTO, ReadOptions
-from absorb_cli.studies.problems import listed, quoted, raise_problems
+from absorb_cli.studies.problems import raise_problems
 from absorb_cli.studies.ranking import FEWEST_STUDIES, Pair, estimate_all, ranked_pairs
 from absorb_cli.studies.review import Analysis, Review
 from absorb_cli.studies.suitability import FEWEST_SHARED_STUDIES

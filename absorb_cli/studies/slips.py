@@ -8,10 +8,10 @@ import numpy as np
 
 from absorb_cli.arrays import Floats
 from absorb_cli.errors import Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.effect_sizes import Contrast, Interval
 from absorb_cli.studies.measures import RATIO_MEASURES
 from absorb_cli.studies.names import skeleton
-from absorb_cli.studies.problems import quoted
 
 # Pooled ratios seldom lie outside 1/5 to 5.
 _LARGEST_USUAL_RATIO = 5.0

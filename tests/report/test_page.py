@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from absorb_cli.report import methods, page, phrases
+from absorb_cli.report import page, phrases
 from absorb_cli.results import terminal, wording
-from absorb_cli.sampling import convergence
 from tests.report.cases import fitted, save, sensitivity_of
 
 
@@ -78,11 +77,6 @@ def test_the_methods_follow_the_settings():
     assert "fixed at −0.5 – – –" in varied["convergence"]
     assert "only a rough guide" in varied["impact"]
     assert "only a rough guide" not in default["impact"]
-
-
-def test_the_stated_rule_of_convergence_is_the_samplers():
-    assert methods.LARGEST_RHAT == convergence.LARGEST_RHAT
-    assert methods.NUISANCE_SHARE == convergence.NUISANCE_SHARE
 
 
 def test_an_uncorrected_fit_claims_no_correction():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from absorb_cli.errors import Notice
+from absorb_cli.prose import joined
 from absorb_cli.report.figures.forest import draw_forest
 from absorb_cli.report.figures.funnel import draw_funnels
 from absorb_cli.report.figures.impact import draw_impact
@@ -13,7 +14,6 @@ from absorb_cli.report.figures.panels import Sheet
 from absorb_cli.report.figures.posteriors import draw_densities, draw_joint
 from absorb_cli.report.figures.reporting import draw_reporting
 from absorb_cli.report.figures.trace import draw_traces
-from absorb_cli.report.phrases import listed
 from absorb_cli.report.style import figure_bytes
 from absorb_cli.results.folder import POSTERIOR_FILE
 from absorb_cli.results.result import Result
@@ -78,7 +78,7 @@ def pictures_of(kind: str, sheets: list[Sheet], file_format: str) -> list[Pictur
 def missing_figure_warnings(result: Result) -> list[Notice]:
     if result.draws:
         return []
-    names = listed([kind.name for kind in _relevant_kinds(result) if kind.needs_draws])
+    names = joined([kind.name for kind in _relevant_kinds(result) if kind.needs_draws])
     message = (
         f"The folder has no {POSTERIOR_FILE}, so the {names} figures were left out. "
         "To get them, fit this table again with `absorb fit -o`."

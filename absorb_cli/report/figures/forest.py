@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from absorb_cli.prose import counted
 from absorb_cli.report import phrases
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet
@@ -49,7 +50,7 @@ def draw_forest(result: Result) -> list[Sheet]:
         pages = [rows]
         caption += " The studies are too many to name, and are sorted by their estimates."
     pooled = [
-        Row(f"Pooled effect ({phrases.counted(int(studies.estimated.any(axis=1).sum()))})"),
+        Row(f"Pooled effect ({counted(int(studies.estimated.any(axis=1).sum()))})"),
         *(_pooled_row(result, model) for model in result.models),
     ]
     columns = [

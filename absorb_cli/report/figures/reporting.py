@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from absorb_cli.analysis.reporting import chance_of_reporting
 from absorb_cli.arrays import Floats
-from absorb_cli.report import phrases, style
+from absorb_cli.report import style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet
 from absorb_cli.report.figures.scales import error_label, set_ticks
@@ -35,18 +35,17 @@ def draw_reporting(result: Result) -> list[Sheet]:
     # Standard errors can span orders of magnitude, so they are drawn as logs.
     log_errors = np.log(completed_standard_errors(studies))
     # The studies that the observed share counts.
-    counted = studies.reported.any(axis=1) | (result.missing_studies is not None)
-    unplaced = np.isnan(log_errors[counted]).sum(axis=0)
+    included = studies.reported.any(axis=1) | (result.missing_studies is not None)
+    unplaced = np.isnan(log_errors[included]).sum(axis=0)
     notes = [
-        f"Not marked, for lack of sizes: {phrases.counted(count)}" if count else ""
-        for count in unplaced
+        f"Not marked, for lack of sizes: {counted(count)}" if count else "" for count in unplaced
     ]
     figure, all_axes = panels.outcome_panels(result, 3.1, notes)
     for j, axes in enumerate(all_axes):
         for reported, (height, look) in RUGS.items():
-            marked = log_errors[counted & (studies.reported[:, j] == reported), j]
+            marked = log_errors[included & (studies.reported[:, j] == reported), j]
             axes.plot(marked, np.full_like(marked, height), **RUG, **look)
-        _draw_chance(axes, result, j, log_errors[counted, j])
+        _draw_chance(axes, result, j, log_errors[included, j])
     level = wording.level_text(result.settings.level)
     keys = [
         Line2D([], [], **CURVE),

@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
+from absorb_cli.analysis.intervals import LARGEST_LOG
 from absorb_cli.analysis.records import Effect
 from absorb_cli.arrays import Floats
 from absorb_cli.report.figures.lettering import text_width
-from absorb_cli.report.phrases import LARGEST_LOG, typeset
+from absorb_cli.report.phrases import typeset
 from absorb_cli.report.style import FONT_SIZE
 from absorb_cli.sensitivity.records import Interval
 from absorb_cli.studies.measures import Outcome

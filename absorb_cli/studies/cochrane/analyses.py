@@ -13,6 +13,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from absorb_cli.errors import Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.effect_sizes import (
     MEASURES_FROM,
     Contrast,
@@ -25,7 +26,6 @@ from absorb_cli.studies.effect_sizes import (
     estimate_of,
 )
 from absorb_cli.studies.measures import MEASURE_NAMES, RATIO_MEASURES, parse_measure
-from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.record import COUNT_FIELDS, MEAN_FIELDS, Record
 from absorb_cli.studies.review import Analysis, Entry
 

@@ -1,13 +1,13 @@
 """Cochrane data packages, as the Cochrane Library and RevMan Web export them."""
 
 from absorb_cli.errors import InputError
+from absorb_cli.prose import quoted
 from absorb_cli.studies.cochrane.analyses import Declared, Kind, StudyRecord, fill_analysis
 from absorb_cli.studies.cochrane.exports import Export, find_header
 from absorb_cli.studies.files.archives import Archive
 from absorb_cli.studies.files.grid import Grid, Row
 from absorb_cli.studies.files.numbers import is_blank
 from absorb_cli.studies.names import identity
-from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.review import Analysis, Review
 from absorb_cli.studies.source import DATA_ROWS, SETTINGS, is_companion, settings_name
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from absorb_cli.errors import InputError
+from absorb_cli.prose import quoted
 from absorb_cli.studies.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
 from absorb_cli.studies.files.numbers import NumberReader, is_blank
 from absorb_cli.studies.names import folded, name_from
-from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.record import Record
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from absorb_cli.columns import aligned, shortened
 from absorb_cli.safe_text import csv_text
-from absorb_cli.studies.display.columns import aligned, shortened
 from absorb_cli.studies.estimates import Estimates
 from absorb_cli.studies.ranking import Pair, estimate_all, ranked_pairs
 from absorb_cli.studies.review import Review

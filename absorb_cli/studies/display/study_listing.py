@@ -4,7 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from absorb_cli.studies.display.columns import aligned, shortened
+from absorb_cli.columns import aligned, shortened
+from absorb_cli.prose import counted
 from absorb_cli.studies.table import Studies, completed_standard_errors
 
 _LONGEST_LABEL = 36
@@ -19,7 +20,7 @@ def counts_sentence(studies: Studies) -> str:
     ]
     if counts["neither"]:
         parts.append(f"{counts['neither']} with neither")
-    sentence = f"{len(studies)} {'study' if len(studies) == 1 else 'studies'}: {', '.join(parts)}."
+    sentence = f"{counted(len(studies))}: {', '.join(parts)}."
     if unestimable := int(studies.not_estimable.sum()):
         results = "result was" if unestimable == 1 else "results were"
         sentence += f" {unestimable} more {results} reported but not estimable."

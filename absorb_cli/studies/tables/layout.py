@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.files.grid import HEADER_SEARCH_ROWS, Cell, Grid, text_of
 from absorb_cli.studies.names import folded
-from absorb_cli.studies.problems import quoted
 from absorb_cli.studies.record import ARMS, MEAN_FIELDS
 from absorb_cli.studies.tables.headers import (
     Column,

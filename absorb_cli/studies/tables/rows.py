@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import listed, quoted
 from absorb_cli.studies.files.grid import Grid, Row, text_of
 from absorb_cli.studies.files.numbers import is_blank, says_not_estimable
 from absorb_cli.studies.names import folded, identity, name_from
-from absorb_cli.studies.problems import Problem, listed, quoted
+from absorb_cli.studies.problems import Problem
 from absorb_cli.studies.review import Review
 from absorb_cli.studies.tables.layout import Layout
 from absorb_cli.studies.tables.results import NUMBER_FIELDS

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.prose import quoted
 from absorb_cli.studies.effect_sizes import Contrast
 from absorb_cli.studies.files.grid import Cell, Grid, text_of
 from absorb_cli.studies.files.numbers import NumberReader, is_blank
 from absorb_cli.studies.measures import MEASURE_NAMES, names_a_log, parse_measure
 from absorb_cli.studies.names import folded, name_from, skeleton
-from absorb_cli.studies.problems import Problem, quoted
+from absorb_cli.studies.problems import Problem
 from absorb_cli.studies.record import Record
 from absorb_cli.studies.review import Analysis, Entry, Review
 from absorb_cli.studies.tables.layout import Fields, Layout

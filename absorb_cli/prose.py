@@ -1,0 +1,23 @@
+"""Lists and counts in English."""
+
+from collections.abc import Iterable, Sequence
+
+MOST_NAMES = 5
+
+
+def counted(count: int, one: str = "study", many: str = "studies") -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def joined(items: Sequence[str]) -> str:
+    """Join as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def listed(items: Sequence[str], most: int = MOST_NAMES) -> str:
+    """Join, cutting a long list short."""
+    return joined([*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items)
+
+
+def quoted(names: Iterable[str], most: int = MOST_NAMES) -> str:
+    return listed([f'"{name}"' for name in names], most)

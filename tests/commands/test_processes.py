@@ -1,0 +1,127 @@
+"""The command as a real process: imports, pipes, signals, and unkind environments."""
+
+import json
+import os
+import pty
+import select
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from absorb_cli.cpus import usable_cpus
+from tests.support import QUICK, SAMPLES
+
+ABSORB = [sys.executable, "-m", "absorb_cli"]
+TABLE = str(SAMPLES / "linde2015.csv")
+ENDLESS = [*ABSORB, "fit", TABLE, "--iterations", "50000000"]
+# Only there so that a failing test ends.
+PATIENCE = 120
+needs_workers = pytest.mark.skipif(usable_cpus() < 2, reason="one CPU runs no workers")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"pyjags", "arviz", "pandas", "numpy", "matplotlib"}),
+        (["prepare", TABLE], {"pyjags", "arviz", "pandas"}),
+        (["model", TABLE], {"pyjags", "arviz", "pandas"}),
+    ],
+)
+def test_light_commands_stay_light(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", *ABSORB[1:], *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
+    assert "click" in imported
+    assert not imported & unwanted
+
+
+def test_a_pipeline_with_no_usable_home_and_a_system_jags(tmp_path):
+    (tmp_path / "file").touch()
+    hostile = dict.fromkeys(
+        ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(tmp_path / "file/home")
+    )
+    environment = os.environ | hostile | {"JAGS_MODULE_PATH": str(tmp_path)}
+    absorb = shlex.join(ABSORB)
+    pipeline = f"cat {shlex.quote(TABLE)} | {absorb} fit - -q --min-ess 300 | {absorb} dmeasure -q"
+    ran = subprocess.run(pipeline, shell=True, capture_output=True, env=environment, check=True)
+    assert 0.2 < json.loads(ran.stdout)["impact"]["D1"]["value"] < 0.45
+    assert ran.stderr == b""
+
+
+@pytest.fixture
+def sampling():
+    """Start an endless fit, and return it and its workers once its progress shows on a terminal."""
+    started = []
+
+    def start(*options):
+        ours, theirs = pty.openpty()
+        process = psutil.Popen([*ENDLESS, *options], stderr=theirs, start_new_session=True)
+        started.append((process, ours, theirs))
+        read_until(ours, b"iterations")
+        return process, process.children(), ours
+
+    yield start
+    for process, *ends in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        for end in ends:
+            os.close(end)
+
+
+def read_until(terminal, wanted):
+    seen = b""
+    while wanted not in seen:
+        assert select.select([terminal], [], [], PATIENCE)[0], seen
+        seen += os.read(terminal, 4096)
+    return seen
+
+
+def assert_gone(workers):
+    deadline = time.monotonic() + PATIENCE
+    for worker in workers:
+        with suppress(psutil.NoSuchProcess):
+            while worker.status() != psutil.STATUS_ZOMBIE:
+                assert time.monotonic() < deadline
+                time.sleep(0.05)
+
+
+@pytest.mark.parametrize(("jobs", "count"), [("1", 0), pytest.param("2", 3, marks=needs_workers)])
+def test_ctrl_c_stops_cleanly(sampling, jobs, count):
+    process, workers, terminal = sampling("--jobs", jobs)
+    assert len(workers) == count
+    os.killpg(process.pid, signal.SIGINT)
+    assert b"Traceback" not in read_until(terminal, b"Interrupted")
+    assert process.wait(PATIENCE) == 130
+    assert not any(worker.is_running() for worker in workers)
+
+
+@needs_workers
+def test_workers_do_not_outlive_a_killed_parent(sampling):
+    process, workers, _ = sampling()
+    assert workers
+    process.kill()
+    assert_gone(workers)
+
+
+@needs_workers
+def test_a_killed_worker_is_an_engine_failure(sampling):
+    process, workers, terminal = sampling()
+    workers[0].kill()
+    read_until(terminal, b"process died")
+    assert process.wait(PATIENCE) == 1
+
+
+def test_output_survives_a_terminal_that_is_not_unicode():
+    command = [*ABSORB, "fit", TABLE, *QUICK, "--format", "table"]
+    ran = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "latin-1"}
+    )
+    assert b"Early response" in ran.stdout
+    assert b"Traceback" not in ran.stderr

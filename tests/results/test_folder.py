@@ -1,0 +1,86 @@
+import copy
+import json
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from absorb_cli import InputError, fit, load_result
+from absorb_cli.results.document import from_document, to_document
+from absorb_cli.results.folder import result_files, write_result_files
+from absorb_cli.results.terminal import summary_text
+from absorb_cli.sampling.diagnostics import load_arviz
+from tests.support import MIXED_ROWS, make_studies
+
+
+@pytest.fixture(scope="module")
+def result():
+    studies = make_studies(MIXED_ROWS, not_estimable=[(4, 1)], measures=("OR", None))
+    studies = replace(studies, labels=("=1+1", "NA", "007", "李", "a\nb", "<b>", "'"))
+    return fit(studies, seed=1, iterations=50, jobs=1, missing_studies=2, fix_rho=(0.1, 0))
+
+
+@pytest.fixture
+def folder(result, tmp_path):
+    write_result_files(tmp_path, result_files(result))
+    return tmp_path
+
+
+def test_a_saved_result_opens_whole(result, folder):
+    loaded = load_result(folder)
+    assert to_document(loaded) == to_document(result)
+    assert (loaded.settings, loaded.model_texts) == (result.settings, result.model_texts)
+    np.testing.assert_equal(loaded.draws, result.draws)
+    assert load_result(folder / "result.json").draws == {}
+
+
+def test_the_posterior_opens_in_arviz(result, folder):
+    opened = load_arviz().from_netcdf(str(folder / "posterior.nc"))
+    assert opened.posterior["mu1"].dims == ("chain", "draw")
+    np.testing.assert_array_equal(opened.posterior["gamma12"], result.draws["ism"]["gamma12"])
+    np.testing.assert_array_equal(opened.posterior_nbc["mu2"], result.draws["nbc"]["mu2"])
+
+
+def test_draws_of_another_fit_are_noticed(result, folder):
+    other = fit(result.studies, seed=2, iterations=50, jobs=1)
+    (folder / "posterior.nc").write_bytes(result_files(other)["posterior.nc"])
+    with pytest.raises(InputError, match="another fit"):
+        load_result(folder)
+
+
+def test_a_full_disk_replaces_nothing(result, folder, monkeypatch):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    room = iter(range(3))
+
+    def fsync(_):
+        if next(room, None) is None:
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(InputError, match="No space"):
+        write_result_files(folder, dict.fromkeys(result_files(result), "new"))
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def paths(value, path=()):
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from paths(value[key], (*path, key))
+
+
+@pytest.mark.parametrize("damage", [None, "text", [], {}])
+def test_a_damaged_document_is_refused_or_still_printable(result, damage):
+    whole = json.loads(json.dumps(to_document(result)))
+    refused = 0
+    for *route, last in filter(None, paths(whole)):
+        document = parent = copy.deepcopy(whole)
+        for key in route:
+            parent = parent[key]
+        parent[last] = damage
+        try:
+            assert summary_text(from_document(document, "result.json"))
+        except InputError:
+            refused += 1
+    assert refused > 100
