@@ -10,6 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from absorb_cli.analysis.reporting import chance_of_reporting
 from absorb_cli.arrays import Floats
+from absorb_cli.prose import counted
 from absorb_cli.report import style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet
