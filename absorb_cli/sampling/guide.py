@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from absorb_cli.arrays import Floats
-from absorb_cli.sampling.priors import Priors, effect_spread
+from absorb_cli.sampling.priors import Priors
 from absorb_cli.studies.table import Studies, estimates_of
 
 # A guide that is too wide costs less than one that is too narrow.
@@ -42,8 +42,7 @@ def _tau_quantiles(studies: Studies, priors: Priors, outcome: int) -> Floats:
     """The median of τ and a standard deviation either side, for this outcome alone, on a grid."""
     effects, errors = estimates_of(studies, outcome)
     scale, mu_sd = priors.tau_scale[outcome], priors.mu_sd[outcome]
-    spread = effect_spread(studies, outcome)
-    largest = 100 * max(spread, np.abs(effects).max())
+    largest = 100 * max(np.median(errors), np.abs(effects).max())
     taus = np.geomspace(min(errors.min(), scale) / 1000, largest, 500)
     # The prior on μ enters as one more study, with an effect of zero.
     effects = np.append(effects, 0.0)

@@ -13,6 +13,7 @@ PAPER_TAU_SCALE = 1.0
 PAPER_GAMMA0_RANGE = (-2.0, 2.0)
 # A half-Cauchy prior leaves 6% of its mass above ten times its scale.
 INFORMATIVE_SPREAD = 10.0
+MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def resolve_priors(studies: Studies, settings: Settings) -> Priors:
     outcomes = range(len(studies.outcomes))
     if settings.priors == "scaled":
         mu_sd = tuple(PAPER_MU_SD * _magnitude(studies, j) for j in outcomes)
-        tau_scale = tuple(effect_spread(studies, j) for j in outcomes)
+        tau_scale = tuple(_spread(studies, j) for j in outcomes)
     else:
         mu_sd = tuple(PAPER_MU_SD for _ in outcomes)
         tau_scale = tuple(PAPER_TAU_SCALE for _ in outcomes)
@@ -57,17 +58,21 @@ def units_warnings(studies: Studies, settings: Settings) -> list[Notice]:
             f"{_magnitude(studies, j):.3g}) and can pull its estimate. Use --priors scaled.",
         )
         for j, outcome in enumerate(studies.outcomes)
-        if effect_spread(studies, j) > INFORMATIVE_SPREAD * priors.tau_scale[j]
+        if _spread(studies, j) > INFORMATIVE_SPREAD * priors.tau_scale[j]
         or _magnitude(studies, j) > priors.mu_sd[j] / 2
     ]
 
 
-def effect_spread(studies: Studies, outcome: int) -> float:
-    """The standard deviation of an outcome's effects, or their median standard error if larger."""
+def _spread(studies: Studies, outcome: int) -> float:
+    """The SD of an outcome's effects, or their median standard error if that is larger.
+
+    Both are robust, since a few imprecise studies often lie far outside the rest.
+    """
     effects, errors = estimates_of(studies, outcome)
-    return float(max(effects.std(), np.median(errors)))
+    deviation = np.median(np.abs(effects - np.median(effects)))
+    return float(max(MAD_TO_SD * deviation, np.median(errors)))
 
 
 def _magnitude(studies: Studies, outcome: int) -> float:
     effects, _ = estimates_of(studies, outcome)
-    return max(abs(float(effects.mean())), effect_spread(studies, outcome))
+    return max(abs(float(np.median(effects))), _spread(studies, outcome))

@@ -15,11 +15,11 @@ def counts_sentence(studies: Studies) -> str:
     counts = studies.counts
     parts = [
         f"{counts['both']} with both outcomes",
-        f"{counts['only_first']} with the first only",
-        f"{counts['only_second']} with the second only",
+        f"{counts['only_first']} first only",
+        f"{counts['only_second']} second only",
     ]
     if counts["neither"]:
-        parts.append(f"{counts['neither']} with neither")
+        parts.append(f"{counts['neither']} neither")
     sentence = f"{counted(len(studies))}: {', '.join(parts)}."
     if unestimable := int(studies.not_estimable.sum()):
         results = "result was" if unestimable == 1 else "results were"
