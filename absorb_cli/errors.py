@@ -30,3 +30,8 @@ class Notice:
 
     code: str
     message: str
+
+    @property
+    def is_note(self) -> bool:
+        """Whether it reports a choice rather than a doubt."""
+        return self.code == "outcomes_chosen"

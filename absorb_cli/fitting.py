@@ -32,7 +32,7 @@ def fit(
     jobs
         The most chains to run at once; by default, the CPUs that the process may use.
     **settings
-        The options of `absorb fit`, with underscores: `likelihood="full"`, `seed=1`.
+        The model and sampling options of `absorb fit`, with underscores: `min_ess=500`.
 
     Raises
     ------

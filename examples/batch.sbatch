@@ -1,10 +1,10 @@
 #!/bin/bash
 # Fit many reviews as a Slurm array. The arguments are those of `absorb batch`:
 #
-#   sbatch examples/batch.sbatch reviews -o results
+#   sbatch examples/batch.sbatch reviews -o batch
 #
 # Each array task runs its own share. If any is cut short, submit the same line again: finished
-# reviews are skipped. Afterwards, run `absorb collect results`.
+# reviews are skipped. Afterwards, run `absorb collect batch`.
 
 #SBATCH --job-name=absorb
 #SBATCH --array=1-8

@@ -50,7 +50,7 @@ def pooled_effect(draws: Floats, mu: Parameter, outcome: Outcome, level: float) 
 
 def shown(value: float, outcome: Outcome) -> float:
     """A value of the analysis scale on the scale that readers see."""
-    return math.exp(min(value, LARGEST_LOG)) if outcome.is_ratio else value
+    return math.exp(min(max(value, -LARGEST_LOG), LARGEST_LOG)) if outcome.is_ratio else value
 
 
 def significant_sign(lower: float, upper: float) -> int:

@@ -33,6 +33,9 @@ def write_manifest(folder: Path, entries: Sequence[Entry], options: dict[str, An
     """Every shard writes the same bytes, so it does not matter which is last."""
     if (folder / RESULT_FILE).exists():
         raise InputError(f"{folder} holds a single fit's results. Give -o a new folder.")
+    # In this order, since another shard may be writing first the one and then the other.
+    if (folder / SUMMARY_FILE).exists() and not (folder / MANIFEST_FILE).exists():
+        raise InputError(f"{folder / SUMMARY_FILE} is not a batch's. Give -o a new folder.")
     earlier: list[Entry] = []
     with suppress(_DamagedError):
         earlier = read_manifest(folder) if (folder / MANIFEST_FILE).exists() else []

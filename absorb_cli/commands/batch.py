@@ -47,8 +47,8 @@ def command(
 
     \b
     Examples:
-      absorb batch sample_data -o results
-      absorb batch 'reviews/**/*.rm5' -o results --shard 2/8 --timeout 600
+      absorb batch sample_data -o batch
+      absorb batch 'reviews/**/*.rm5' -o batch --shard 2/8 --timeout 600
     """
     from absorb_cli.batch import meta_evaluation, summary, terminal
     from absorb_cli.batch.inputs import find_inputs

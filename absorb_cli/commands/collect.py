@@ -20,8 +20,8 @@ def command(folder: Path, output_format: str, quiet: bool) -> None:
 
     \b
     Examples:
-      absorb collect results
-      absorb collect results --format csv > reviews.csv
+      absorb collect batch
+      absorb collect batch --format csv > reviews.csv
     """
     from absorb_cli.batch import meta_evaluation, summary, terminal
     from absorb_cli.batch.histograms import renew_histograms

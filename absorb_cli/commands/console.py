@@ -11,8 +11,6 @@ from absorb_cli.errors import Notice
 from absorb_cli.safe_text import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-# Notices that report a choice rather than a doubt.
-_NOTES = ("outcomes_chosen",)
 
 
 def format_option(piped: str = "json") -> Callable[[Command], Command]:
@@ -76,4 +74,4 @@ def note(text: str) -> None:
 
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        note(f"{'Note' if notice.code in _NOTES else 'Warning'}: {notice.message}")
+        note(f"{'Note' if notice.is_note else 'Warning'}: {notice.message}")

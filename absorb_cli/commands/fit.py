@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import click
 
-from absorb_cli.atomic import make_folder
 from absorb_cli.commands import console
 from absorb_cli.commands.fit_options import jobs_option, output_option, settings_options
 from absorb_cli.commands.reading_options import reading_options
@@ -56,7 +55,7 @@ def command(
         raise click.UsageError("--report and --draws-csv write to a folder: add -o DIR.")
     studies = read_with(data, reading)
     if output:
-        make_folder(output)
+        folder.claim_folder(output, data, studies)
     result = fit_showing_progress(studies, settings, jobs, quiet)
     if output:
         folder.write_result_files(output, folder.result_files(result, csv_draws=draws_csv))

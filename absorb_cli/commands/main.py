@@ -1,6 +1,7 @@
 """The `absorb` command: finds its subcommands, and turns failures into exit codes."""
 
 import atexit
+import errno
 import gc
 import importlib
 import io
@@ -11,7 +12,7 @@ from typing import Any
 import click
 
 from absorb_cli.commands.console import note
-from absorb_cli.errors import EXIT_INTERRUPTED, AbsorbError
+from absorb_cli.errors import EXIT_FAILED, EXIT_INTERRUPTED, AbsorbError
 from absorb_cli.version import __version__
 
 # Each is `command` in the module of that name.
@@ -47,6 +48,13 @@ class _Commands(click.Group):
         except AbsorbError as error:
             note(f"Error: {error}")
             ctx.exit(error.exit_code)
+        except OSError as error:
+            if error.errno == errno.EPIPE:
+                raise  # click ends quietly when the reader has gone
+            note(f"Error: {error}")
+            # What could not be written must not be tried again at exit.
+            sys.stdout = None
+            ctx.exit(EXIT_FAILED)
         except KeyboardInterrupt:
             note("\nInterrupted.")
             ctx.exit(EXIT_INTERRUPTED)
@@ -67,6 +75,10 @@ def main() -> None:
     # The matrices here are tiny: thread pools would only take CPUs that the job was not given.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # A job may be started with its streams closed.
+    sys.stdin = sys.stdin or io.TextIOWrapper(io.BytesIO())
+    sys.stdout = sys.stdout or io.TextIOWrapper(io.BytesIO())
+    sys.stderr = sys.stderr or io.TextIOWrapper(io.BytesIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Imports make many lasting objects. Scanning them, as they come and again at exit, would

@@ -19,7 +19,8 @@ from absorb_cli.commands.fit_options import output_option
     show_default=True,
     help="The kind of file.",
 )
-def command(folder: Path, output: Path | None, file_format: str) -> None:
+@console.quiet_option
+def command(folder: Path, output: Path | None, file_format: str, quiet: bool) -> None:
     """Draw the figures of the results in DIR, with no refit, and list the files.
 
     DIR is a folder written by `absorb fit -o` or `absorb sensitivity -o`.
@@ -32,5 +33,6 @@ def command(folder: Path, output: Path | None, file_format: str) -> None:
     from absorb_cli.report.plots import write_figures
 
     paths, notices = write_figures(folder, output, file_format)
-    console.warn(notices)
+    if not quiet:
+        console.warn(notices)
     console.print_text("\n".join(map(str, paths)))

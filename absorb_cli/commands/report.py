@@ -9,7 +9,8 @@ from absorb_cli.commands import console
 
 @click.command(short_help="Write an HTML report of saved results.")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-def command(folder: Path) -> None:
+@console.quiet_option
+def command(folder: Path, quiet: bool) -> None:
     """Write DIR/report.html from the results in DIR, with no refit, and print its path.
 
     DIR is a folder written by `absorb fit -o`. The report is one file that needs no network.
@@ -22,5 +23,7 @@ def command(folder: Path) -> None:
     from absorb_cli.report.page import write_report
     from absorb_cli.results.folder import REPORT_FILE
 
-    console.warn(write_report(folder))
+    notices = write_report(folder)
+    if not quiet:
+        console.warn(notices)
     console.print_text(str(folder / REPORT_FILE))

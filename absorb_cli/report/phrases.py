@@ -9,7 +9,6 @@ from scipy.special import ndtri
 from absorb_cli.analysis.intervals import LARGEST_LOG
 from absorb_cli.analysis.records import Effect
 from absorb_cli.arrays import Floats
-from absorb_cli.prose import joined
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
 from absorb_cli.sampling.parameters import UNCORRECTED
@@ -48,31 +47,6 @@ def p_value(p: float) -> str:
 def model_label(model: str) -> str:
     name = wording.MODEL_NAMES[model]
     return name if model == UNCORRECTED else f"Corrected ({name})"
-
-
-def model_description(settings: Settings, missing_studies: int | None) -> str:
-    """The model and every choice that departs from the paper's, as a noun phrase."""
-    if settings.model == UNCORRECTED:
-        parts = ["the uncorrected model"]
-    else:
-        parts = [wording.MODEL_NAMES[settings.model], f"{settings.likelihood} likelihood"]
-    if missing_studies is not None:
-        parts[0] += f" with K = {missing_studies:,}"
-    if _has_own_priors(settings):
-        parts.append("custom priors")
-    else:
-        parts.append("the paper's priors" if has_paper_priors(settings) else "scaled priors")
-    if settings.fix_rho:
-        parts.append(f"ρ fixed at {joined([typeset(f'{rho:g}') for rho in settings.fix_rho])}")
-    return ", ".join(parts)
-
-
-def has_paper_priors(settings: Settings) -> bool:
-    return settings.priors == "paper" and not _has_own_priors(settings)
-
-
-def _has_own_priors(settings: Settings) -> bool:
-    return any([settings.mu_sd, settings.tau_scale, settings.gamma0_range, settings.gamma1_max])
 
 
 def effects_by_model(result: Result, outcome: int) -> dict[str, Effect]:

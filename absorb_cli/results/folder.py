@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from absorb_cli.atomic import write_together
+from absorb_cli.atomic import make_folder, write_together
 from absorb_cli.errors import InputError, Notice
 from absorb_cli.results.decoding import read_json, read_saved
 from absorb_cli.results.document import from_document, to_document
@@ -16,8 +16,12 @@ from absorb_cli.results.tables import draws_csv, impact_csv, summary_csv
 from absorb_cli.sampling.parameters import Draws
 from absorb_cli.settings import MODELS
 from absorb_cli.studies.prepared import prepared_csv
+from absorb_cli.studies.table import Studies
 
 RESULT_FILE = "result.json"
+SUMMARY_FILE = "summary.csv"
+IMPACT_FILE = "dmeasure.csv"
+STUDIES_FILE = "studies.csv"
 POSTERIOR_FILE = "posterior.nc"
 REPORT_FILE = "report.html"
 MODEL_FILE = "model_{}.jags"
@@ -29,9 +33,9 @@ def result_files(
 ) -> dict[str, str | bytes]:
     """The folder's files by name. The JSON comes last, so that it marks a finished folder."""
     files: dict[str, str | bytes] = {
-        "summary.csv": summary_csv(result),
-        "dmeasure.csv": impact_csv(result.impact),
-        "studies.csv": prepared_csv(result.studies),
+        SUMMARY_FILE: summary_csv(result),
+        IMPACT_FILE: impact_csv(result.impact),
+        STUDIES_FILE: prepared_csv(result.studies),
     }
     files |= {MODEL_FILE.format(model): text for model, text in result.model_texts.items()}
     if keep_draws and result.draws:
@@ -47,6 +51,25 @@ def write_result_files(folder: Path, files: dict[str, str | bytes]) -> None:
     optional = {pattern.format(model) for pattern in (MODEL_FILE, DRAWS_FILE) for model in MODELS}
     for name in (optional | {POSTERIOR_FILE}) - set(files):
         (folder / name).unlink(missing_ok=True)
+
+
+def claim_folder(folder: Path, data: str, studies: Studies) -> None:
+    """Create the folder for a fit of `data`, unless that would replace a file of the user's."""
+    make_folder(folder)
+    table, document = folder / STUDIES_FILE, folder / RESULT_FILE
+    if document.is_file() and read_saved(document).startswith(b'{\n  "schema"'):
+        # An earlier fit may go, but not a table that has been edited to be this one's input.
+        is_input = table.exists() and Path(data).exists() and table.samefile(data)
+        at_risk = [table] if is_input else []
+    else:
+        names = (STUDIES_FILE, SUMMARY_FILE, IMPACT_FILE, POSTERIOR_FILE, RESULT_FILE)
+        at_risk = [folder / name for name in names if (folder / name).exists()]
+    for path in at_risk:
+        if path != table or read_saved(path) != prepared_csv(studies).encode():
+            raise InputError(
+                f"Saving would replace {path}, which no earlier fit wrote as it stands. "
+                "Give -o a folder of its own."
+            )
 
 
 def stale_output_warnings(folder: Path) -> list[Notice]:

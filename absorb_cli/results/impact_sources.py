@@ -15,7 +15,7 @@ from absorb_cli.results.document import SCHEMA, from_document
 from absorb_cli.results.folder import POSTERIOR_FILE, RESULT_FILE, load_result
 from absorb_cli.results.netcdf import SIGNATURES
 from absorb_cli.results.result import Result
-from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.sampling.parameters import UNCORRECTED, Draws
 from absorb_cli.settings import Settings
 from absorb_cli.studies.reading import Source, is_data_package, load_source, source_from_bytes
 from absorb_cli.version import __version__
@@ -39,13 +39,15 @@ def measure(sources: Sequence[str]) -> Measured | Source:
     if len(sources) > 2:
         raise InputError(f"dmeasure takes one source, or two files of draws, not {len(sources)}.")
     if len(sources) == 2:
-        first, second = (draw_files.parse_draws(*_content(source)) for source in sources)
-        return _of_draws(first, second)
+        return _of_draws(*map(_draws, sources))
 
     (source,) = sources
     if Path(source).is_dir():
         is_table = not (Path(source) / RESULT_FILE).exists() and is_data_package(source)
         return load_source(source) if is_table else of_result(load_result(source))
+    if Path(source).name == POSTERIOR_FILE and Path(source).with_name(RESULT_FILE).is_file():
+        # The draws alone do not say whether they converged.
+        return of_result(load_result(Path(source).parent))
     content, name = _content(source)
     if content.startswith(SIGNATURES):
         return _of_draws(*draw_files.both_posteriors(content, name))
@@ -69,6 +71,14 @@ def require_correction(settings: Settings) -> None:
         raise InputError("D compares two models, and --model nbc fits one. Fit without it.")
 
 
+def _draws(source: str) -> Draws:
+    if not Path(source).is_dir():
+        content, name = _content(source)
+        if not _opens_an_object(content):
+            return draw_files.parse_draws(content, name)
+    raise InputError(f"{source} is not a file of draws. Give a fit's folder or JSON on its own.")
+
+
 def _of_draws(first: object, second: object) -> Measured:
     impact = d_measure(first, second)
     unsettled = [name for name, d in impact.items() if (d.lower, d.upper) == (0, 1)]
@@ -82,8 +92,7 @@ def _of_draws(first: object, second: object) -> Measured:
 
 def _content(source: str) -> tuple[bytes, str]:
     if source != "-":
-        path = Path(source)
-        return read_saved(path / POSTERIOR_FILE if path.is_dir() else path), source
+        return read_saved(Path(source)), source
     content = sys.stdin.buffer.read()
     if not content.strip():
         raise InputError("Nothing arrived on standard input. Name a SOURCE, or pipe in a fit.")

@@ -1,10 +1,14 @@
 """A result as one screen of text."""
 
 import textwrap
+from collections.abc import Sequence
 
+from absorb_cli.analysis.cochrane_reference import REVIEWS
 from absorb_cli.analysis.records import DMeasure
+from absorb_cli.errors import Notice
 from absorb_cli.results import wording
 from absorb_cli.results.result import Result
+from absorb_cli.settings import Settings
 from absorb_cli.studies.display.study_listing import counts_sentence
 
 WIDTH = 80
@@ -17,17 +21,23 @@ IMPACT_LABELS = {
 
 
 def summary_text(result: Result) -> str:
-    sections = [_heading(result)]
-    sections += [_outcome_section(result, j) for j in range(len(result.findings))]
+    sections = [_outcome_section(result, j) for j in range(len(result.findings))]
     if result.impact:
         joint, pooled = result.impact["D12"], result.impact["D12_pooled"]
-        sections.append(
-            wrapped(
-                f"Both outcomes: D12 {_d_text(joint)}; pooled as in the paper {pooled.value:.2f}, "
-                f"{wording.percentile_text(pooled)}. {wording.D_EXPLAINED}"
-            )
+        sections[-1] += (
+            f"\nBoth outcomes: D12 {_d_text(joint)}; pooled {pooled.value:.2f}, "
+            f"{wording.percentile_text(pooled)}\n"
+            f"D: 0 is no change, 1 no overlap. Percentiles are among {REVIEWS} Cochrane reviews."
         )
-    return "\n\n".join([*sections, verdict_text(result)])
+    ending = warnings_reminder(result.warnings) + verdict_text(result)
+    return _heading(result) + "\n" + "\n\n".join([*sections, ending])
+
+
+def warnings_reminder(warnings: Sequence[Notice]) -> str:
+    """A line for the foot of a screen, off whose top the warnings may have scrolled."""
+    count = sum(not notice.is_note for notice in warnings)
+    which = "warning" if count == 1 else f"{count} warnings"
+    return f"Read the {which} above first.\n" if count else ""
 
 
 def verdict_text(result: Result) -> str:
@@ -57,20 +67,13 @@ def wrapped(text: str, hanging: str = "") -> str:
 
 
 def _heading(result: Result) -> str:
-    settings = result.settings
-    model = wording.MODEL_NAMES[settings.model]
-    if result.missing_studies is not None:
-        model += f" (K = {result.missing_studies})"
-    if result.corrected_model:
-        model += f", {settings.likelihood} likelihood"
-    if settings.fix_rho:
-        model += ", rho fixed at {:g} and {:g}".format(*settings.fix_rho)
-    lines = [
-        counts_sentence(result.studies),
-        f"{model}, {settings.priors} priors, seed {settings.seed}: "
-        f"{'converged' if result.converged else 'NOT CONVERGED'}.",
-    ]
-    return "\n".join(map(wrapped, lines))
+    status = "converged" if result.converged else "NOT CONVERGED"
+    model = f"{model_text(result.settings, result.missing_studies)}: {status}."
+    return "\n".join(map(wrapped, [counts_sentence(result.studies), model]))
+
+
+def model_text(settings: Settings, missing_studies: int | None) -> str:
+    return f"{wording.model_description(settings, missing_studies)}, seed {settings.seed}"
 
 
 def _outcome_section(result: Result, j: int) -> str:

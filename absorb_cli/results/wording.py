@@ -3,8 +3,12 @@
 import math
 
 from absorb_cli.analysis.cochrane_reference import REVIEWS
+from absorb_cli.analysis.intervals import shown
 from absorb_cli.analysis.records import Change, DMeasure, Effect
+from absorb_cli.prose import joined
 from absorb_cli.results.result import Findings, Result
+from absorb_cli.sampling.parameters import UNCORRECTED
+from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 
 MODEL_NAMES = {"nbc": "Uncorrected", "absorb": "ABSORB", "ism": "ABSORB-ISM"}
@@ -19,6 +23,31 @@ D_EXPLAINED = (
     f"result). Percentiles are among the paper's {REVIEWS} Cochrane reviews."
 )
 MOST_DECIMALS = 8
+
+
+def model_description(settings: Settings, missing_studies: int | None) -> str:
+    """The model and every choice that departs from the paper's, as a noun phrase."""
+    if settings.model == UNCORRECTED:
+        parts = ["the uncorrected model"]
+    else:
+        parts = [MODEL_NAMES[settings.model], f"{settings.likelihood} likelihood"]
+    if missing_studies is not None:
+        parts[0] += f" with K = {missing_studies:,}"
+    if has_own_priors(settings):
+        parts.append("custom priors")
+    else:
+        parts.append("the paper's priors" if has_paper_priors(settings) else "scaled priors")
+    if settings.fix_rho:
+        parts.append(f"ρ fixed at {joined([f'{rho:g}' for rho in settings.fix_rho])}")
+    return ", ".join(parts)
+
+
+def has_paper_priors(settings: Settings) -> bool:
+    return settings.priors == "paper" and not has_own_priors(settings)
+
+
+def has_own_priors(settings: Settings) -> bool:
+    return any([settings.mu_sd, settings.tau_scale, settings.gamma0_range, settings.gamma1_max])
 
 
 def null_value(outcome: Outcome) -> int:
@@ -72,7 +101,7 @@ def level_text(level: float) -> str:
 
 
 def shift_text(change: Change, outcome: Outcome) -> str:
-    size = f"×{math.exp(change.shift):.3f}" if outcome.is_ratio else f"{change.shift:+.3g}"
+    size = f"×{shown(change.shift, outcome):#.3g}" if outcome.is_ratio else f"{change.shift:+.3g}"
     return f"{size}, {DIRECTIONS[change.direction]}"
 
 
@@ -91,6 +120,8 @@ def percentile_text(measure: DMeasure) -> str:
 def verdicts(result: Result) -> list[str]:
     """A plain sentence or two per outcome, without its name."""
     caveat = "" if result.converged else "Not converged, so do not rely on this. "
+    if result.settings.fix_rho:
+        caveat += "This takes the strength of selection as known. "
     return [
         caveat + _verdict(outcome, findings, result.impact.get(f"D{j}"))
         for j, (outcome, findings) in enumerate(
@@ -121,7 +152,8 @@ def _verdict(outcome: Outcome, findings: Findings, impact: DMeasure | None) -> s
         if impact.bands == ("negligible",) and change.significance_changed:
             weight = "The correction itself is small: the interval ended near no effect"
         elif impact.bands == ("negligible",):
-            weight = "Reporting bias probably has no impact"
+            # Not "there is no bias": a few studies could not show one.
+            weight = "The correction has a negligible impact"
         else:
             weight = f"Reporting bias may have a {band_text(impact)} impact"
         sentences = [lead, f"{weight} (D={impact.value:.2f})."]

@@ -36,25 +36,29 @@ def plan_fits(
     leave_one_out: bool,
 ) -> list[PlannedFit]:
     """Each fit departs from `base` in one way. The first is the uncorrected model."""
+    known = base.missing_studies or 0
     if k_values is None:
-        k_values = [math.ceil(share * len(studies)) for share in DEFAULT_MISSING_SHARES]
+        k_values = [known + math.ceil(share * len(studies)) for share in DEFAULT_MISSING_SHARES]
     uncorrected = replace(base, model=UNCORRECTED, missing_studies=None)
     fits = [PlannedFit("uncorrected", "Uncorrected", uncorrected)]
+    plain = replace(base, mu_sd=None, tau_scale=None, gamma0_range=None, gamma1_max=None)
+    prior_sets = {name: replace(plain, priors=name) for name in PRIOR_SETS}
+    prior_sets |= {"your": base} if plain != base else {}
     fits += [
         PlannedFit(
             "model",
-            f"{likelihood.capitalize()} likelihood, {priors} priors",
-            replace(base, likelihood=likelihood, priors=priors),
+            f"{likelihood.capitalize()} likelihood, {name} priors" + f", K = {known}" * (known > 0),
+            replace(settings, likelihood=likelihood),
         )
         for likelihood in LIKELIHOODS
-        for priors in PRIOR_SETS
+        for name, settings in prior_sets.items()
     ]
     # Zero is always fitted: tipping points are measured from it.
     fits += [
         PlannedFit(
             "missing_studies", f"K = {k}", replace(base, likelihood="full", missing_studies=k), k
         )
-        for k in sorted({0, *k_values})
+        for k in sorted({0, known, *k_values})
     ]
     fits += [
         PlannedFit("fixed_rho", f"ρ = {rho:g}", replace(base, fix_rho=(rho, rho)), rho)

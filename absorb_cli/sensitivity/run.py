@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absorb_cli.analysis.cautions import warnings_before_fit
 from absorb_cli.analysis.intervals import pooled_effect, shown, significant_sign, summarise
 from absorb_cli.comparisons.methods import METHOD_LABELS, Estimate, Unavailable, compare_methods
 from absorb_cli.errors import InputError, Notice
+from absorb_cli.fitting import fit_with
 from absorb_cli.results.wording import null_value
 from absorb_cli.sampling.model import build_model
 from absorb_cli.sampling.parameters import MEANS, UNCORRECTED
@@ -35,7 +35,8 @@ def analyse_sensitivity(
     if settings.model == UNCORRECTED:
         raise InputError("A sensitivity analysis varies the correction. Drop --model nbc.")
     settings = settings.seeded()
-    build_model(studies, settings, settings.model)  # refuses what cannot be fitted at all
+    # The fit that the rest depart from: it refuses what cannot be fitted, and gives the warnings.
+    base = fit_with(studies, settings, jobs, progress)
     fits = plan_fits(studies, settings, k_values, rho_values, leave_one_out)
     fitted = []
     for number, planned in enumerate(fits, start=1):
@@ -45,7 +46,7 @@ def analyse_sensitivity(
     rows += _comparison_scenarios(studies, settings) + fitted[len(rows) :]
     scenarios = tuple(_against(rows[0], row, studies.outcomes) for row in rows)
 
-    warnings = warnings_before_fit(studies, settings)
+    warnings = [notice for notice in base.warnings if notice.code != "not_converged"]
     if unconverged := [row.label for row in scenarios if not row.converged]:
         message = f"Not converged: {'; '.join(unconverged)}. Run more iterations."
         warnings.append(Notice("not_converged", message))

@@ -4,7 +4,7 @@ import itertools
 
 from absorb_cli.columns import aligned, shortened
 from absorb_cli.results import wording
-from absorb_cli.results.terminal import wrapped
+from absorb_cli.results.terminal import model_text, warnings_reminder, wrapped
 from absorb_cli.sensitivity.records import GROUP_TITLES, Interval, Sensitivity
 from absorb_cli.studies.measures import Outcome
 
@@ -38,9 +38,11 @@ def sensitivity_text(sensitivity: Sensitivity) -> str:
     paired = zip(sensitivity.scenarios, body, strict=True)
     for group, members in itertools.groupby(paired, key=lambda pair: pair[0].group):
         lines += [GROUP_TITLES[group], *(line for _, line in members)]
+    base = model_text(sensitivity.settings, sensitivity.settings.missing_studies)
+    ending = warnings_reminder(sensitivity.warnings) + conclusions_text(sensitivity)
     notes = dict.fromkeys(f"n/a: {row.note}" for row in sensitivity.scenarios if row.note)
-    footer = [f"{KEY} Seed {sensitivity.settings.seed}.", *notes]
-    return "\n\n".join(["\n".join(lines), *map(wrapped, footer), conclusions_text(sensitivity)])
+    footer = [f"Each row departs from {base}. {KEY}", *notes]
+    return "\n\n".join(["\n".join(lines), *map(wrapped, footer), ending])
 
 
 def conclusions_text(sensitivity: Sensitivity) -> str:

@@ -42,10 +42,13 @@ def _crossing(near: Interval, far: Interval, outcome: Outcome) -> float | None:
     return min((a / (a - b) for a, b in ends if (a > 0) != (b > 0)), default=None)
 
 
+def _status(interval: Interval | None) -> str:
+    return "significant" if interval and interval.significant else "not significant"
+
+
 def conclusion(scenarios: Sequence[Scenario], points: Sequence[TippingPoint], j: int) -> str:
     """A paragraph on one outcome, for a reader who skips the table."""
-    baseline = scenarios[0].intervals[j]
-    status = "significant" if baseline and baseline.significant else "not significant"
+    status = _status(scenarios[0].intervals[j])
     tallies = []
     for group, kind in (
         ("model", "choices of likelihood and priors"),
@@ -58,9 +61,12 @@ def conclusion(scenarios: Sequence[Scenario], points: Sequence[TippingPoint], j:
     sentences = [f"Uncorrected, the effect is {status}; that holds under {joined(tallies)}."]
 
     for group, symbol in SYMBOLS.items():
-        values = [value for value, _ in _range_of(scenarios, group, j)]
+        fitted = dict(_range_of(scenarios, group, j))
+        values = list(fitted)
         found = [point.value for point in points if (point.outcome, point.group) == (j + 1, group)]
         places = 2 if group == "fixed_rho" else 0
+        if 0 in fitted and fitted[0].changed:
+            sentences.append(f"At {symbol} = 0 it already differs from the uncorrected result.")
         if found:
             where = joined([f"{value:.{places}f}" for value in sorted(found)])
             sentences.append(
@@ -68,7 +74,8 @@ def conclusion(scenarios: Sequence[Scenario], points: Sequence[TippingPoint], j:
             )
         elif len(values) > 1:
             sentences.append(
-                f"There is no tipping point for {symbol} from {min(values):g} to {max(values):g}."
+                f"It stays {_status(fitted[values[0]])} for {symbol} from {min(values):g} to "
+                f"{max(values):g}, with no tipping point."
             )
     if not all(row.converged for row in scenarios):
         sentences.append("Some of these fits have not converged.")

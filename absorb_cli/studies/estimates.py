@@ -15,6 +15,7 @@ from absorb_cli.studies.review import Analysis, Entry
 from absorb_cli.studies.suitability import FEWEST_ESTIMATES
 
 _SETTLED_BY_MEASURE = ("measure_assumed", "unknown_measure")
+_LARGEST_LOG_RATIO = 50
 
 
 @dataclass
@@ -50,6 +51,7 @@ def estimate_analysis(
         return found
     found.measure = measure or analysis.measure or _default_measure(analysis)
     entries = _on_analysis_scale(found, labels)
+    _check_sizes_of_numbers(found, entries, labels)
     _add_studies(found, entries, labels, combine_repeats)
     if not analysis.pools_subgroups and len({entry.subgroup for entry in entries}) > 1:
         message = (
@@ -125,6 +127,42 @@ def _on_analysis_scale(found: Estimates, labels: Sequence[str]) -> list[Entry]:
     by_label = {labels[e.study]: e.result for e in entries if isinstance(e.result, Contrast)}
     found.notices += suspicion or slips.interval_warnings(analysis.name, by_label)
     return entries
+
+
+def _check_sizes_of_numbers(
+    found: Estimates, entries: Sequence[Entry], labels: Sequence[str]
+) -> None:
+    """Catch proportions given as counts, and differences given as logs of ratios."""
+    name = found.analysis.name
+
+    def refuse(entry: Entry, message: str) -> None:
+        where = f'{entry.place}, study "{labels[entry.study]}"'
+        found.problems.append(Problem(entry.line, f"{where}: {message}"))
+
+    events = [
+        (entry, float(count))
+        for entry in entries
+        if isinstance(entry.result, Counts)
+        for count in (entry.result.events_t, entry.result.events_c)
+    ]
+    fractional = [entry for entry, count in events if not count.is_integer()]
+    if fractional and all(count <= 1 for _, count in events):
+        refuse(fractional[0], f'the events of "{name}" are proportions. Give numbers of people.')
+    elif fractional:
+        message = (
+            f'In "{name}", events are not whole numbers for '
+            f"{quoted(dict.fromkeys(labels[entry.study] for entry in fractional))}. They were "
+            "taken as numbers of people; convert any that are percentages."
+        )
+        found.notices.append(Notice("fractional_events", message))
+
+    for entry in entries if found.measure in RATIO_MEASURES else ():
+        if isinstance(entry.result, Contrast) and abs(entry.result.effect) > _LARGEST_LOG_RATIO:
+            refuse(
+                entry,
+                f"{entry.result.effect:g} is too large for the log of a ratio. Check the measure "
+                f'of "{name}"; if these are ratios, head the column {found.measure}.',
+            )
 
 
 def _add_studies(

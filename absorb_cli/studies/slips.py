@@ -73,9 +73,9 @@ def unlogged_ratio_warnings(
         return []
     which = name if name == f"Outcome {number}" else f'Outcome {number} ("{name}")'
     message = (
-        f"{which} looks like ratios that were not logged: every effect is above zero, and they lie "
-        "around 1. If they are ratios, head the column RR, OR or HR (rr1 for y1) and they will be "
-        "logged; if they are logs already, head it logRR, logOR or logHR."
+        f"{which} looks like ratios that were not logged: every effect is above zero. If they are "
+        "ratios, log them, or head a column of them RR, OR or HR (rr1 for y1); if they are logs "
+        "already, name the column or the measure logRR, logOR or logHR."
     )
     return [Notice("ratios_not_logged", message)]
 

@@ -25,9 +25,10 @@ def test_every_source_of_one_fit_gives_its_d(absorb, tmp_path):
         (["-"], fitted.stdout.encode("utf-16"), 3),
         ([table, *QUICK], None, 3),
         (QUICK, table.read_text(), 3),
-        ([out / "posterior.nc"], None, 0),
+        ([out / "posterior.nc"], None, 3),
+        ([], (out / "posterior.nc").read_bytes(), 0),
         ([out / "draws_absorb.csv", out / "draws_nbc.csv"], None, 0),
-        ([out, out / "draws_nbc.csv"], None, 0),
+        ([out / "posterior.nc", out / "draws_nbc.csv"], None, 0),
     ]:
         ran = absorb("dmeasure", *sources, stdin=stdin)
         assert json.loads(ran.stdout)["impact"] == json.loads(fitted.stdout)["impact"]
@@ -92,6 +93,7 @@ def test_netcdf_with_a_vector_of_means(absorb, tmp_path, where):
         (b"mu1,mu2\n1,2\n", 3, "not 3"),
         (b'{"schema": 1', 1, "not valid JSON"),
         (b'{"schema": 1}', 1, "not a whole result"),
+        (b'{"schema": 1}', 2, "not a file of draws"),
         (b'{"schema": 99}', 1, "Upgrade"),
         (b"model,parameter,mean\n", 1, "Give its JSON"),
     ],

@@ -57,10 +57,12 @@ def test_the_summary_fits_a_screen_and_ends_in_verdicts(absorb):
         "fit", SAMPLES / "linde2015.csv", "--format", "table", "--min-ess", 300, "--seed", 1
     )
     lines = ran.stdout.splitlines()
-    assert len(lines) <= 30
+    assert len(lines) <= 24
     assert max(map(len, lines)) <= 80
     assert "P(<1)" in ran.stdout
-    assert ran.stdout.split("\n\n")[-1].startswith("Early response: The conclusion holds")
+    assert ran.stdout.split("\n\n")[-1].startswith(
+        "Read the warning above first.\nEarly response: The conclusion holds"
+    )
 
 
 def test_csv_has_a_row_per_model_and_parameter(absorb, table):
@@ -122,6 +124,21 @@ def test_an_output_path_that_is_a_file_is_refused(absorb, table):
     ran = absorb("fit", table, "-o", table)
     assert ran.exit_code == 2
     assert "Cannot write" in ran.stderr
+
+
+def test_saving_never_replaces_a_file_of_the_users(absorb, table, tmp_path):
+    mine, out = table.read_text(), tmp_path / "out"
+    ran = absorb("fit", table, *QUICK, "-o", tmp_path)
+    assert (ran.exit_code, table.read_text()) == (2, mine)
+    assert "would replace" in ran.stderr
+
+    absorb("fit", table, *QUICK, "-o", out)
+    assert absorb("fit", out / "studies.csv", *QUICK, "-o", out).exit_code == 3
+    (out / "studies.csv").write_text(mine)
+    assert absorb("fit", out / "studies.csv", *QUICK, "-o", out).exit_code == 2
+
+    (out / "result.json").unlink()
+    assert "is not a batch's" in absorb("batch", table, *QUICK, "-o", out).stderr
 
 
 def test_a_refit_leaves_nothing_stale_unmentioned(absorb, table, tmp_path):

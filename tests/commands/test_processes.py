@@ -125,3 +125,12 @@ def test_output_survives_a_terminal_that_is_not_unicode():
     )
     assert b"Early response" in ran.stdout
     assert b"Traceback" not in ran.stderr
+
+
+@pytest.mark.parametrize(("redirect", "status"), [(">/dev/full", 1), (">&-", 0), ("<&- 2>&-", 0)])
+def test_full_or_closed_streams_give_no_traceback(redirect, status):
+    command = f"{shlex.join([*ABSORB, 'prepare', TABLE])} {redirect}"
+    ran = subprocess.run(command, shell=True, capture_output=True, text=True)
+    assert ran.returncode == status
+    assert "Traceback" not in ran.stderr
+    assert ("No space left" in ran.stderr) == bool(status)

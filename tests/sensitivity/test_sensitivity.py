@@ -4,11 +4,13 @@ import math
 
 import pytest
 
+from absorb_cli.sensitivity.plan import plan_fits
 from absorb_cli.sensitivity.records import Interval, Scenario
 from absorb_cli.sensitivity.storage import load_sensitivity, sensitivity_document
-from absorb_cli.sensitivity.tipping import tipping_points
+from absorb_cli.sensitivity.tipping import conclusion, tipping_points
+from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
-from tests.support import MIXED_ROWS, QUICK, write_table
+from tests.support import MIXED_ROWS, QUICK, make_studies, write_table
 
 RANGES = ("--k-values", "4", "--rho-values", "-0.5,0.5")
 
@@ -91,3 +93,23 @@ def test_tipping_points_interpolate_every_crossing_on_the_analysis_scale(measure
     points = tipping_points(rows, [Outcome("x", measure)])
     assert [point.value for point in points] == pytest.approx([0.3, 0.6])
     assert [point.between for point in points] == [(0, 0.4), (0.4, 0.8)]
+
+
+def test_a_range_that_has_tipped_throughout_does_not_read_as_robust():
+    kept, lost = Interval(1, 0.1, 2, True, False, False), Interval(1, -1, 2, False, False, True)
+    rows = [Scenario("uncorrected", "", None, (kept,))]
+    rows += [Scenario("missing_studies", "", k, (lost,)) for k in (0, 9)]
+    assert (
+        "already differs from the uncorrected result. It stays not significant for K from 0 to 9"
+        in conclusion(rows, [], 0)
+    )
+
+
+def test_labels_tell_the_truth_about_the_users_own_options():
+    base = Settings(missing_studies=30, tau_scale=(5, 5))
+    fits = {
+        fit.label: fit.settings for fit in plan_fits(make_studies(MIXED_ROWS), base, [2], [], False)
+    }
+    assert fits["Full likelihood, paper priors, K = 30"].tau_scale is None
+    assert fits["Published likelihood, your priors, K = 30"] == base
+    assert [label for label in fits if label.startswith("K")] == ["K = 0", "K = 2", "K = 30"]

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from dataclasses import asdict, replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -47,6 +48,9 @@ def test_prepared_output_reads_back_exactly(rows, names, measures):
         labels=tuple(row[0] for row in rows),
         outcomes=tuple(map(Outcome, names, measures)),
     )
+    is_ratio = [outcome.is_ratio for outcome in studies.outcomes]
+    possible = np.where(is_ratio, studies.effects.clip(-50, 50), studies.effects)
+    studies = replace(studies, effects=possible)
     assert_same_studies(read(prepared_csv(studies)), studies)
 
 

@@ -140,6 +140,9 @@ def _means_and_counts(shared: Fields) -> list[OutcomeColumns]:
     """metafor's names for means and for counts in one row, which are two outcomes."""
     means = {name: shared[name] for name in MEAN_FIELDS if name in shared}
     counts = {name: shared[name] for name in shared if "events_" in name or name in _SIZES}
+    if {"nonevents_t", "nonevents_c"} <= counts.keys():
+        # The arms' sizes are then those behind the means.
+        counts = {name: column for name, column in counts.items() if name not in MEAN_FIELDS}
     if not (has_means(means) and has_counts(counts)):
         return []
     return [OutcomeColumns("1", "Means", means), OutcomeColumns("2", "Events", counts)]

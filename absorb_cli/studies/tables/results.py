@@ -18,6 +18,7 @@ NUMBER_FIELDS = frozenset({*_CONTRAST, *_EVENTS, *_MOMENTS, "n", "n_t", "n_c"})
 _ESTIMATE_WITH_INTERVAL = re.compile(r"([^(\[]+)[(\[]([^()\[\]]+)[)\]]")
 _BETWEEN_LIMITS = tuple(map(re.compile, (r"to|;", r",\s", r"(?<=\d)\s?[-–—]", ",")))
 _LONGEST_INTERVAL = 100
+_ROUNDING = 0.5
 # ORBIT's classes of non-reporting, for benefits (A to I) and for harms (P1 to V).
 _ORBIT_CLASS = re.compile(r"[A-IQUV]|[PR][1-3]|[ST][12]")
 _MISSING_VALUE_CODES = (99, 999, 9999, 99999)
@@ -109,7 +110,15 @@ def _counts(record: Record) -> Counts:
     for arm in ARMS:
         events = _required(record, f"events_{arm}")
         if record.has(f"nonevents_{arm}") or f"n_{arm}" not in record.cells:
-            values += [events, events + _required(record, f"nonevents_{arm}")]
+            size = events + _required(record, f"nonevents_{arm}")
+            # Fewer may have been analysed than were in the arm, but not more.
+            if size > (stated := record.number(f"n_{arm}")) + _ROUNDING:
+                record.complain(
+                    f"n_{arm}",
+                    f"the arm has {stated:g} participants, but {size:g} with and without the "
+                    "event. Correct one of the three, or clear this one.",
+                )
+            values += [events, size]
         else:
             values += [events, _required(record, f"n_{arm}")]
     return Counts(*values)
@@ -190,5 +199,7 @@ def _level(record: Record, fields: Fields) -> float:
     level = percent.number("level")
     level = level / 100 if level > 1 else level
     if level < 0.5 or level > 0.9999:
-        record.complain("level", "this is not a confidence level. Write it as 95 or 0.95.")
+        record.complain(
+            "level", "this is not a confidence level. Write it as 95 or 0.95, or rename the column."
+        )
     return level

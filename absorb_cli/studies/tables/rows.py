@@ -20,6 +20,9 @@ _POOLED = re.compile(
     r"(sub|grand )?total|overall|pooled|summary|combined|all studies|sum|mean|average"
     r"|(fixed|random|common)[ -]effects?( model)?"
 )
+# Anywhere in a name that has no year, as in metafor's "RE Model" or Stata's "D+L pooled ES".
+_POOLED_WORD = re.compile(r"\b(overall|pooled|(sub)?total|(re|fe|ee|ce) model)\b")
+_YEAR = re.compile(r"(?<![\d.])(19|20)\d\d")
 _POOLED_ENDING = re.compile(r"( (effect|estimate))?( ?\(.*\))?:?$")
 
 
@@ -39,7 +42,7 @@ def study_rows(grid: Grid, layout: Layout, review: Review) -> list[StudyRow]:
     found = []
     for row, label in zip(rows, labels, strict=True):
         prepared = flags is not None and row.cell(flags.index) != ""
-        if not prepared and _POOLED.fullmatch(_POOLED_ENDING.sub("", folded(label[:80]))):
+        if not prepared and _names_a_pooled_result(label):
             message = (
                 f'{grid.place(row)}: "{label}" looks like a pooled result, not a study. Delete '
                 "the row; if it is a study, add its year to its name."
@@ -49,6 +52,12 @@ def study_rows(grid: Grid, layout: Layout, review: Review) -> list[StudyRow]:
             key = identity(label) if layout.is_long else row.line
             found.append(StudyRow(row, label, review.study(key, label)))
     return found
+
+
+def _names_a_pooled_result(label: str) -> bool:
+    name = folded(label[:80])
+    by_word = _POOLED_WORD.search(name) and not _YEAR.search(name)
+    return bool(by_word or _POOLED.fullmatch(_POOLED_ENDING.sub("", name)))
 
 
 def _body(grid: Grid, layout: Layout) -> list[Row]:
@@ -169,9 +178,15 @@ def _labels(grid: Grid, layout: Layout, rows: Sequence[Row], review: Review) -> 
             )
             review.notices.append(Notice("study_split_by_year", message))
         names = dated
-    if not layout.is_long:
-        return [name or f"Study {i}" for i, name in enumerate(names, start=1)]
     unnamed = [i for i, name in enumerate(names) if not name]
+    if not layout.is_long:
+        if unnamed and any(names):
+            message = (
+                f"No study is named in {listed([grid.place(rows[i]) for i in unnamed])}; each was "
+                "taken as a study of its own. Delete any that is a pooled result."
+            )
+            review.notices.append(Notice("unnamed_rows", message))
+        return [name or f"Study {i}" for i, name in enumerate(names, start=1)]
     for i in unnamed:
         names[i] = names[i - 1] if i else ""
     if unnamed and unnamed[0] == 0 and column:
