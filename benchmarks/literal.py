@@ -9,7 +9,7 @@ from pathlib import Path
 from absorb_cli import read_studies
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
-from benchmarks.measuring import Sampled, run_absorb, sample_in_turn
+from benchmarks.measuring import Ran, Sampled, run_absorb, sample_in_turn
 
 # Three chains of 50,000 iterations, of which the first 10,000 are discarded.
 PAPER_PROTOCOL = Settings(formulation="literal", iterations=40_000, burn_in=10_000, seed=1)
@@ -21,12 +21,15 @@ def protocol(data: Path) -> None:
     """Everything that is measured against one literal run of the back-pain table."""
     table = data / "reference" / "back_pain.csv"
     studies = read_studies(table)
+    # A machine's speed drifts, so the short fits are timed before, between and after the long.
+    fits = _whole_fits(table)
     uncorrected = sample_in_turn(studies, replace(PAPER_PROTOCOL, model="nbc"))
+    fits += _whole_fits(table)
     corrected = sample_in_turn(studies, PAPER_PROTOCOL)
+    fits += _whole_fits(table)
     baseline = uncorrected.seconds + corrected.seconds
     _print_efficiency("back_pain", studies, corrected)
 
-    fits = [run_absorb("fit", table, "--seed", seed) for seed in SEEDS]
     seconds = statistics.median(fit.seconds for fit in fits)
     print(
         f"Whole default fit: {seconds:.2f} s (median of {len(fits)}), "
@@ -44,6 +47,10 @@ def efficiency(data: Path) -> None:
         _print_efficiency(name, studies, sample_in_turn(studies, SHORTER_PROTOCOL))
 
 
+def _whole_fits(table: Path) -> list[Ran]:
+    return [run_absorb("fit", table, "--seed", seed) for seed in SEEDS]
+
+
 def _print_efficiency(name: str, studies: Studies, literal: Sampled) -> None:
     fast = statistics.median(sample_in_turn(studies, Settings(seed=s)).efficiency for s in SEEDS)
     print(
@@ -58,7 +65,7 @@ def _batch(tables: Path, jobs: int, baseline: float) -> float:
     with tempfile.TemporaryDirectory() as folder:
         ran = run_absorb("batch", tables, "-o", folder, "--jobs", jobs)
         with Path(folder, "summary.csv").open(encoding="utf-8") as summary:
-            converged = [row["converged"] == "true" for row in csv.DictReader(summary)]
+            converged = [row["status"] == "converged" for row in csv.DictReader(summary)]
     print(
         f"{len(converged)} Cochrane tables, --jobs {jobs}: {ran.seconds:.0f} s, "
         f"{ran.peak_mb:.0f} MB, {sum(converged)} converged; "
