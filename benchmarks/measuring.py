@@ -1,11 +1,12 @@
 """Time a model in this process, or the whole command in another."""
 
-import os
+import json
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 
+from absorb_cli.errors import EXIT_NOT_CONVERGED
 from absorb_cli.sampling import diagnostics
 from absorb_cli.sampling.model import build_model
 from absorb_cli.sampling.parameters import MEANS
@@ -51,12 +52,8 @@ def sample_in_turn(studies: Studies, settings: Settings) -> Sampled:
 def run_absorb(*arguments: object) -> Ran:
     """A new process, so that start-up counts."""
     command = [sys.executable, "-m", "absorb_cli", *map(str, arguments), "--quiet"]
-    began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3):
-        raise subprocess.CalledProcessError(process.returncode, command)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return Ran(seconds, usage.ru_maxrss * unit / 1e6, process.returncode)
+    launcher = [sys.executable, "-m", "benchmarks.launcher"]
+    ran = Ran(**json.loads(subprocess.check_output([*launcher, *command])))
+    if ran.status not in (0, EXIT_NOT_CONVERGED):
+        raise subprocess.CalledProcessError(ran.status, command)
+    return ran
