@@ -1,15 +1,13 @@
 import csv
 import subprocess
 import sys
-import time
 
 import numpy as np
-import psutil
+
+from tests.processes import PATIENCE_SECONDS
 
 # Short runs that still converge.
 QUICK = ("--min-ess", 50)
-# Only a broken test waits this long.
-PATIENCE_SECONDS = 120
 
 
 def write_table(path, number):
@@ -38,18 +36,3 @@ def saved_files(folder):
 def summary_rows(folder):
     with (folder / "summary.csv").open(newline="", encoding="utf-8") as file:
         return {row["review"]: row for row in csv.DictReader(file)}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.01)
-    return value
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True

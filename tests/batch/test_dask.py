@@ -10,8 +10,9 @@ import pytest
 from absorb_cli.batch import dask_engine
 from absorb_cli.batch.runner import Counts, Execution, run_tasks, task_states
 from absorb_cli.errors import EngineError
-from tests.batch.helpers import PATIENCE_SECONDS, QUICK, is_gone, saved_files, wait_until
+from tests.batch.helpers import QUICK, saved_files
 from tests.batch.toy_tasks import Toy, run_toys
+from tests.processes import PATIENCE_SECONDS, is_gone, wait_until
 
 
 @pytest.fixture

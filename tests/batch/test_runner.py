@@ -19,8 +19,9 @@ from absorb_cli.batch.runner import (
 )
 from absorb_cli.commands.batch_options import progress_text
 from absorb_cli.errors import InputError
-from tests.batch.helpers import is_gone, saved_files, wait_until
+from tests.batch.helpers import saved_files
 from tests.batch.toy_tasks import Toy, run_toys
+from tests.processes import is_gone, wait_until
 
 TOYS = [Toy(name) for name in "abcde"]
 

@@ -15,13 +15,12 @@ import psutil
 import pytest
 
 from absorb_cli.cpus import usable_cpus
+from tests.processes import PATIENCE_SECONDS, heed_ctrl_c, is_gone, wait_until
 from tests.support import QUICK, SAMPLES
 
 ABSORB = [sys.executable, "-m", "absorb_cli"]
 TABLE = str(SAMPLES / "linde2015.csv")
 ENDLESS = [*ABSORB, "fit", TABLE, "--iterations", "50000000"]
-# Only there so that a failing test ends.
-PATIENCE = 120
 needs_workers = pytest.mark.skipif(usable_cpus() < 2, reason="one CPU runs no workers")
 
 
@@ -61,7 +60,9 @@ def sampling():
 
     def start(*options):
         ours, theirs = pty.openpty()
-        process = psutil.Popen([*ENDLESS, *options], stderr=theirs, start_new_session=True)
+        process = psutil.Popen(
+            [*ENDLESS, *options], stderr=theirs, start_new_session=True, preexec_fn=heed_ctrl_c
+        )
         started.append((process, ours, theirs))
         read_until(ours, b"iterations")
         return process, process.children(), ours
@@ -76,20 +77,12 @@ def sampling():
 
 
 def read_until(terminal, wanted):
-    seen = b""
+    seen, deadline = b"", time.monotonic() + PATIENCE_SECONDS
     while wanted not in seen:
-        assert select.select([terminal], [], [], PATIENCE)[0], seen
+        assert time.monotonic() < deadline, seen[-500:]
+        assert select.select([terminal], [], [], PATIENCE_SECONDS)[0], seen
         seen += os.read(terminal, 4096)
     return seen
-
-
-def assert_gone(workers):
-    deadline = time.monotonic() + PATIENCE
-    for worker in workers:
-        with suppress(psutil.NoSuchProcess):
-            while worker.status() != psutil.STATUS_ZOMBIE:
-                assert time.monotonic() < deadline
-                time.sleep(0.05)
 
 
 @pytest.mark.parametrize(("jobs", "count"), [("1", 0), pytest.param("2", 3, marks=needs_workers)])
@@ -98,7 +91,7 @@ def test_ctrl_c_stops_cleanly(sampling, jobs, count):
     assert len(workers) == count
     os.killpg(process.pid, signal.SIGINT)
     assert b"Traceback" not in read_until(terminal, b"Interrupted")
-    assert process.wait(PATIENCE) == 130
+    assert process.wait(PATIENCE_SECONDS) == 130
     assert not any(worker.is_running() for worker in workers)
 
 
@@ -107,7 +100,7 @@ def test_workers_do_not_outlive_a_killed_parent(sampling):
     process, workers, _ = sampling()
     assert workers
     process.kill()
-    assert_gone(workers)
+    wait_until(lambda: all(is_gone(worker.pid) for worker in workers))
 
 
 @needs_workers
@@ -115,7 +108,7 @@ def test_a_killed_worker_is_an_engine_failure(sampling):
     process, workers, terminal = sampling()
     workers[0].kill()
     read_until(terminal, b"process died")
-    assert process.wait(PATIENCE) == 1
+    assert process.wait(PATIENCE_SECONDS) == 1
 
 
 def test_output_survives_a_terminal_that_is_not_unicode():
