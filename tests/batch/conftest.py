@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.batch.helpers import QUICK, run_absorb, write_table
+from tests.processes import heed_ctrl_c
 from tests.support import ROOT
 
 
@@ -40,7 +41,9 @@ def start():
         environment = (os.environ if env is None else env) | {"PYTHONPATH": str(ROOT)}
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         command = [sys.executable, *map(str, arguments)]
-        processes.append(subprocess.Popen(command, env=environment, **pipes | options))
+        processes.append(
+            subprocess.Popen(command, env=environment, preexec_fn=heed_ctrl_c, **pipes | options)
+        )
         return processes[-1]
 
     yield begin

@@ -14,7 +14,7 @@ from absorb_cli.errors import InputError
 from absorb_cli.settings import Settings
 from absorb_cli.studies.options import ReadOptions
 from tests.batch.helpers import QUICK, saved_files, summary_rows, write_table
-from tests.processes import PATIENCE_SECONDS, heed_ctrl_c, is_gone, wait_until
+from tests.processes import PATIENCE_SECONDS, is_gone, wait_until
 
 BATCH = ("-m", "absorb_cli", "batch")
 
@@ -77,7 +77,6 @@ def test_ctrl_c_is_no_failure_and_leaves_no_worker(tables, tmp_path, start):
         *(*BATCH, tables, "-o", tmp_path, "--iterations", 10**7, "-q"),
         stdin=subprocess.DEVNULL,
         start_new_session=True,
-        preexec_fn=heed_ctrl_c,
     )
     workers = wait_until(psutil.Process(coordinator.pid).children)
     os.killpg(coordinator.pid, signal.SIGINT)

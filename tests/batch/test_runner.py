@@ -195,8 +195,7 @@ def test_a_slow_shard_does_not_leave_its_stale_summary(tmp_path):
 def test_no_worker_outlives_its_coordinator(tmp_path, start, stop):
     action = "hang_in_native_code" if sys.platform == "linux" else "hang"
     script = (
-        "import signal; from tests.batch.toy_tasks import *; folder = Path(sys.argv[1]);"
-        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from tests.batch.toy_tasks import *; folder = Path(sys.argv[1]);"
         f"run_toys([Toy('a', '{action}', trace=folder / 'trace')], folder)"
     )
     coordinator = start("-c", "import sys;" + script, tmp_path)
