@@ -6,7 +6,7 @@ The names in `__all__` are the public interface; every submodule is private.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from absorb_cli.errors import AbsorbError, EngineError, InputError
+from absorb_cli.common.errors import AbsorbError, EngineError, InputError
 from absorb_cli.version import __version__
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-from absorb_cli.errors import EXIT_INTERRUPTED
+from absorb_cli.common.errors import EXIT_INTERRUPTED
 
 
 def main() -> None:

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
-from absorb_cli.errors import Notice
-from absorb_cli.recipe_settings import recipe_file
+from absorb_cli.common.errors import Notice
+from absorb_cli.reading.recipes.fit_options import recipe_file
 from absorb_cli.results import folder
 from absorb_cli.results.released import follows_from_fit
-from absorb_cli.saving.disk import make_folder
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.sensitivity import storage
 from absorb_cli.settings import Settings
+from absorb_cli.storage.disk import make_folder
+from absorb_cli.storage.output import OutputFolder
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.prepared import prepared_csv
 from absorb_cli.studies.table import Studies

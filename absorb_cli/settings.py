@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import counted, joined
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.studies.measures import Outcome
 
 # Each model is the FAMILY of the module of that name in models/. Beside it stand the options

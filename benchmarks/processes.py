@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from absorb_cli.errors import EXIT_NOT_CONVERGED
+from absorb_cli.common.errors import EXIT_NOT_CONVERGED
 from absorb_cli.studies.prepared import prepared_csv
 from absorb_cli.studies.table import Studies
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.trials import Design, Trial
 from absorb_cli.models.model import Model, Program
 from absorb_cli.models.zones import ZONE_ENDS, zone_counts

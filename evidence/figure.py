@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from absorb_cli.presentation.hiding_summary import METHOD_NAMES
 from absorb_cli.report import style
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.simulation.choices import HIDING_METHODS
+from absorb_cli.storage.output import OutputFolder
 
 Scores = dict[tuple[str, str], dict[str, str]]
 # Each group of rules: its label, colour, marker, and offset from the method's row.

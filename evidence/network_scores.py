@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.model import build_design_model
 from absorb_cli.network.design import network_design
 from absorb_cli.network.graph import Network

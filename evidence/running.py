@@ -8,10 +8,10 @@ import click
 
 from absorb_cli.commands.batch_options import PRELOAD, batch_progress
 from absorb_cli.runner.run import Execution, Task, run_tasks, task_states
-from absorb_cli.saved_json import read_json
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.simulation.evaluation import evaluation_csv
 from absorb_cli.simulation.replication import REPLICATION_FILE
+from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.saved_json import read_json
 
 Document = dict[str, Any]
 

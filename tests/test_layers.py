@@ -5,7 +5,7 @@ import re
 from tests.support import ROOT
 
 PACKAGE = ROOT / "absorb_cli"
-LAYERS = """runner studies settings reading recipe_settings models sampling analysis comparisons
+LAYERS = """common storage runner studies settings reading models sampling analysis frequentist
     presentation results fitting sensitivity report save network batch simulation api serve
     commands"""
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 
 FEWEST_STUDIES = 3
 # R's exact test divides by n!, which a double holds up to here.

@@ -2,11 +2,11 @@
 
 from absorb_cli.analysis.prediction import side_beyond
 from absorb_cli.analysis.records import Parameter
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.models.families import family_of
 from absorb_cli.models.model import Model
 from absorb_cli.models.priors import units_warnings
-from absorb_cli.prose import quoted
 from absorb_cli.settings import Settings
 from absorb_cli.studies.suitability import suitability_warnings
 from absorb_cli.studies.table import Studies

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 
 BLOCKS = 20
 # The asinh map is nearly linear within this many standard deviations.

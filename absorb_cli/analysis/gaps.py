@@ -12,7 +12,7 @@ import scipy
 
 from absorb_cli.analysis.intervals import shown
 from absorb_cli.analysis.records import GapForecast
-from absorb_cli.arrays import Floats, Places
+from absorb_cli.common.arrays import Floats, Places
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import Draws, correlation_matrices, thinned
 from absorb_cli.models.zones import ZONES, zone_bounds

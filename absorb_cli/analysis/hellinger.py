@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from absorb_cli.analysis.density import BLOCKS, BlockDensity, overlap_chart
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 
 INTERVAL_LEVEL = 0.95
 HALF = BLOCKS // 2

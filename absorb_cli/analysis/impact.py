@@ -10,11 +10,11 @@ from absorb_cli.analysis import cochrane_reference
 from absorb_cli.analysis.density import BlockDensity
 from absorb_cli.analysis.hellinger import Distance, hellinger
 from absorb_cli.analysis.records import DMeasure
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import joined
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED, mean_names
-from absorb_cli.prose import joined
 from absorb_cli.settings import MODELS
 from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.table import outcome_pairs

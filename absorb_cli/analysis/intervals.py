@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from absorb_cli.analysis.records import Change, Effect, ModelFit, Parameter
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.sampling import diagnostics
 from absorb_cli.studies.measures import Outcome
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Flags
+from absorb_cli.common.arrays import Flags
 from absorb_cli.studies.table import CellKind, Studies, cell_kinds
 
 GAP_KINDS = tuple(kind for kind in CellKind if kind != CellKind.REPORTED)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from absorb_cli.analysis.density import BLOCKS, BlockDensity
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 
 POINTS = 200
 # Each peak holds at least this share of the draws.

@@ -9,7 +9,7 @@ import scipy
 
 from absorb_cli.analysis.intervals import pooled_effect, shown
 from absorb_cli.analysis.records import Effect, Parameter
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from absorb_cli.analysis.records import Reporting
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.families import family_of
 from absorb_cli.models.family import silent_rows
 from absorb_cli.models.parameters import Draws, thinned

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from absorb_cli.analysis.moderators.records import Moderator
 from absorb_cli.analysis.records import Change, DMeasure, Effect, GapForecast, ModelFit, Reporting
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.models.priors import Priors
 from absorb_cli.settings import Settings

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from absorb_cli.analysis.intervals import shown, significant_sign
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from absorb_cli.analysis.result import Result
 from absorb_cli.api.calls import Place, Table, studies_of, under_recipe, warn, with_saved_recipe
 from absorb_cli.api.networks import NetworkFit, opened_network
-from absorb_cli.errors import InputError
-from absorb_cli.keywords import naming_keywords
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.network.saving.folder import is_network
 from absorb_cli.presentation import fit_summary, notebook, phrases
 from absorb_cli.results import folder, moderator_files, netcdf

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from absorb_cli.api.calls import Place, settle, warn, with_recipe, with_saved_recipe
-from absorb_cli.errors import InputError
-from absorb_cli.keywords import as_keywords, naming_keywords
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.keywords import as_keywords, naming_keywords
+from absorb_cli.common.safe_text import printable
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.saving import tables
 from absorb_cli.network.saving.folder import load_network, posterior_groups
@@ -18,7 +19,6 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from absorb_cli.results.folder import POSTERIOR_FILE
 from absorb_cli.results.recognition import load_table
-from absorb_cli.safe_text import printable
 from absorb_cli.sampling.diagnostics import as_inference_data
 from absorb_cli.settings import network_defaults
 

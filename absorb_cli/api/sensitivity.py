@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
 from absorb_cli.api.calls import Place, Table, settle, studies_of, warn
-from absorb_cli.keywords import as_keywords, naming_keywords
+from absorb_cli.common.keywords import as_keywords, naming_keywords
 from absorb_cli.presentation.fit_summary import wrapped
 from absorb_cli.presentation.sensitivity_summary import sensitivity_text
 from absorb_cli.save import SensitivitySaver

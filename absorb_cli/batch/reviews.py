@@ -7,16 +7,16 @@ from typing import Any
 
 from absorb_cli.batch.inputs import Input, reading_for
 from absorb_cli.batch.manifest import Entry, write_manifest
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.network.saving.folder import network_files
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import Source, load_source, read_arms, read_with
+from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
-from absorb_cli.recipe_settings import recipe_options, settings_for
 from absorb_cli.results.folder import result_files
 from absorb_cli.runner.task import Files, Job, derive_seed, fingerprint_of
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.settings import Settings, network_defaults
+from absorb_cli.storage.output import OutputFolder
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from absorb_cli.analysis.result import Result
-from absorb_cli.comparisons.standard import standard_result
+from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MOST_OUTCOMES

@@ -19,7 +19,7 @@ from absorb_cli.settings import LARGEST_SEED
 
 if TYPE_CHECKING:
     from absorb_cli.runner.run import Counts, Progress, State
-    from absorb_cli.saving.output import OutputFolder
+    from absorb_cli.storage.output import OutputFolder
 
 # Off a terminal, as in a cluster job's log, progress is a line this often.
 LOG_SECONDS = 30

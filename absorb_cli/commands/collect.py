@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from absorb_cli.commands import console
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 
 
 @click.command(short_help="Sum up a batch, and compare it with the paper's reviews.")

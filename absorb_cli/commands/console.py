@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from absorb_cli.errors import Notice
-from absorb_cli.safe_text import printable
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.safe_text import printable
 
 if TYPE_CHECKING:
     from absorb_cli.studies.arms import ArmTable

@@ -13,7 +13,7 @@ from absorb_cli.commands.batch_options import execution_options, master_seed_opt
 from absorb_cli.commands.fit_options import is_given, list_option, output_option, settings_options
 from absorb_cli.commands.reading_options import reading_options
 from absorb_cli.commands.simulation_options import DESIGN_FIELDS, design_options
-from absorb_cli.prose import joined
+from absorb_cli.common.prose import joined
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.runner.execution import Execution
 from absorb_cli.settings import Settings

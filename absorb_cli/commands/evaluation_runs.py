@@ -7,10 +7,9 @@ from pathlib import Path
 from absorb_cli.batch.inputs import find_inputs
 from absorb_cli.commands import console
 from absorb_cli.commands.batch_options import PRELOAD, batch_progress, warning_of_moves
-from absorb_cli.errors import EXIT_FAILED
+from absorb_cli.common.errors import EXIT_FAILED
 from absorb_cli.presentation import evaluation_summary, hiding_summary
 from absorb_cli.runner.run import Execution, Files, Shard, Task, run_tasks, write_summary
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.settings import Settings
 from absorb_cli.simulation import evaluation
 from absorb_cli.simulation.evaluation import Document
@@ -19,6 +18,7 @@ from absorb_cli.simulation.hiding.study import Protocol, plan_hidings
 from absorb_cli.simulation.hiding.tables import complete_tables
 from absorb_cli.simulation.replication import REPLICATION_FILE
 from absorb_cli.simulation.study import Setting, in_rotation
+from absorb_cli.storage.output import OutputFolder
 
 
 @dataclass(frozen=True)

@@ -132,8 +132,8 @@ class Asked:
     ) -> tuple[Settings, int | None]:
         """The settings and the jobs for DATA, which may be a recipe with options of its own."""
         # Here, since `--help` has no need of the reader.
+        from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
         from absorb_cli.reading.recipes.loading import is_recipe, load_recipe
-        from absorb_cli.recipe_settings import recipe_options, settings_for
 
         recipe = load_recipe(data) if is_recipe(data) else None
         saved = recipe_options(recipe, reading.outcomes, self.given)

@@ -13,7 +13,7 @@ import click
 
 from absorb_cli.commands.console import note
 from absorb_cli.commands.several_values import join_values
-from absorb_cli.errors import EXIT_FAILED, EXIT_INTERRUPTED, AbsorbError
+from absorb_cli.common.errors import EXIT_FAILED, EXIT_INTERRUPTED, AbsorbError
 from absorb_cli.version import __version__
 
 # Each is `command` in the module of that name.

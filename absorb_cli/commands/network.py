@@ -14,7 +14,7 @@ from absorb_cli.commands.fit_options import (
 from absorb_cli.commands.help import GroupedCommand
 from absorb_cli.commands.reading_options import reading_options
 from absorb_cli.commands.status import StatusLine
-from absorb_cli.errors import EXIT_NOT_CONVERGED
+from absorb_cli.common.errors import EXIT_NOT_CONVERGED
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.settings import Settings, network_defaults
 

@@ -8,7 +8,7 @@ import click
 from absorb_cli.commands import console
 from absorb_cli.commands.fit_options import is_given
 from absorb_cli.commands.reading_options import reading_options
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import click
 
 from absorb_cli.commands import console
 from absorb_cli.commands.reading_options import reading_options
-from absorb_cli.errors import InputError
-from absorb_cli.prose import counted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import counted
 from absorb_cli.reading.options import ReadOptions
 
 
@@ -38,7 +38,7 @@ def command(
     """
     from absorb_cli.reading.read import draft_recipe
     from absorb_cli.reading.recipes.loading import is_recipe
-    from absorb_cli.saving.disk import create, make_folder, uninterrupted, writing_to
+    from absorb_cli.storage.disk import create, make_folder, uninterrupted, writing_to
 
     if output and not is_recipe(output):
         raise InputError(f"A recipe's name ends in .toml. Give -o {output.stem}.toml.")

@@ -45,13 +45,13 @@ def command(file: Path | None, output: Path | None, port: int | None, no_browser
       absorb serve
       absorb serve extraction.xlsx -o reviews --no-browser
     """
-    from absorb_cli.saving.output import OutputFolder
     from absorb_cli.serve import server
     from absorb_cli.serve.app import build_app
     from absorb_cli.serve.guards import Tokens
     from absorb_cli.serve.opening import open_path
     from absorb_cli.serve.vocabulary import vocabulary
     from absorb_cli.serve.workspace import Workspace
+    from absorb_cli.storage.output import OutputFolder
 
     workspace, tokens = Workspace(output or _USUAL_FOLDER), Tokens()
     OutputFolder(workspace.path).claim([])

@@ -7,7 +7,7 @@ from types import TracebackType
 
 import click
 
-from absorb_cli.safe_text import printable
+from absorb_cli.common.safe_text import printable
 
 REFRESH_SECONDS = 0.1
 _CLEAR_LINE = "\r\x1b[K"

@@ -3,8 +3,9 @@
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.models.family import Family, silent_rows
 from absorb_cli.models.fast import fast_program
 from absorb_cli.models.literal import literal_program
@@ -13,7 +14,6 @@ from absorb_cli.models.parameters import Draws
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.ridges import is_large
 from absorb_cli.models.stages import arrange
-from absorb_cli.prose import quoted
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, completed_standard_errors, select_rows
 

@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from absorb_cli.arrays import Flags, Floats
-from absorb_cli.errors import Notice
+from absorb_cli.common.arrays import Flags, Floats
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted
 from absorb_cli.models.model import Program
 from absorb_cli.models.parameters import Draws, outcome_names, pair_names
 from absorb_cli.models.priors import Priors, resolve_priors
-from absorb_cli.prose import counted
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
 

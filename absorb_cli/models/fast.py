@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.guide import rough_estimates
 from absorb_cli.models.model import Program
 from absorb_cli.models.priors import Priors

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.priors import Priors
 from absorb_cli.studies.table import Studies, estimates_of
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import Notice
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import Notice
 from absorb_cli.models.absorb import Absorb
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, estimates_of

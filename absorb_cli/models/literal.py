@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import counted
 from absorb_cli.models.guide import Guide, rough_estimates
 from absorb_cli.models.model import Program
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.templates import fill_template
-from absorb_cli.prose import counted
 from absorb_cli.settings import Numbers
 from absorb_cli.studies.table import Studies
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.priors import Priors
 
 # Takes `shares` from 0 to 1 by name, each shaped (chain, size), and gives JAGS's initial values.

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.studies.table import outcome_pairs
 
 # Each parameter's draws, shaped (chain, draw).

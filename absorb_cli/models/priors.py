@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.settings import Pair, Settings
 from absorb_cli.studies.table import Studies, estimates_of
 

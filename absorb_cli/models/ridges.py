@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.guide import Guide
 from absorb_cli.studies.table import Studies, estimates_of, outcome_pairs
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Flags, Floats
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.arrays import Flags, Floats
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import counted, quoted
 from absorb_cli.models.design.selection_guide import guide_outcomes
 from absorb_cli.models.family import Family
 from absorb_cli.models.fast import fast_program
@@ -16,7 +17,6 @@ from absorb_cli.models.parameters import Draws
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.stages import arrange
 from absorb_cli.models.zones import CRITICAL_Z, ZONES, zone_bounds, zone_counts
-from absorb_cli.prose import counted, quoted
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import (
     Studies,

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Flags, Floats, Places
+from absorb_cli.common.arrays import Flags, Floats, Places
 
 # Vector nodes keep a large model in the CPU's cache, but one latent's update redoes its block.
 LATENT_BLOCK = 8

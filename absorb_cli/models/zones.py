@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 
 CRITICAL_Z = 1.96
 # The z-scores between the zones.

@@ -5,9 +5,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.network.graph import Network, connected_groups, network_of
-from absorb_cli.prose import counted, listed, quoted
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import WITHHELD
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.trials import Design, Trial
 from absorb_cli.network.graph import Network, Pair, connected_groups
 from absorb_cli.studies.arms import StudyArms

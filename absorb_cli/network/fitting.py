@@ -11,7 +11,8 @@ from absorb_cli.analysis.intervals import compare, summarise_run
 from absorb_cli.analysis.modes import two_modes
 from absorb_cli.analysis.prediction import whole_effect
 from absorb_cli.analysis.records import ModelFit
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.models.design.model import (
     build_design_model,
     one_outcome_settings,
@@ -36,7 +37,6 @@ from absorb_cli.network.missing import evidence_for
 from absorb_cli.network.result import Findings, NetworkResult, Split, Treatment, WhyUncorrected
 from absorb_cli.network.words.verdicts import WHY_UNCORRECTED
 from absorb_cli.presentation.doubts import two_peaks_in
-from absorb_cli.prose import quoted
 from absorb_cli.sampling.jags import engine_versions
 from absorb_cli.sampling.run import Progress, Run, sample, titled
 from absorb_cli.settings import NOT_FOR_NETWORKS, Settings

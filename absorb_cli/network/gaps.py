@@ -4,7 +4,7 @@ import numpy as np
 
 from absorb_cli.analysis.gaps import MOST_DRAWS, ZonedResult, variance_explained, zone_weights
 from absorb_cli.analysis.intervals import shown
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.trials import Trial
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import Draws, thinned

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from absorb_cli.analysis.intervals import ERROR_MULTIPLE, shown, significant_sign
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.parameters import Draws
 from absorb_cli.network.design import coefficient
 from absorb_cli.network.graph import Network

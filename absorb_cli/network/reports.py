@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jinja2
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.network.figures.catalogue import network_pictures
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.words import summary

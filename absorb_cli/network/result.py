@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from absorb_cli.analysis.records import Change, DMeasure, Effect, ModelFit
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.models.priors import Priors
 from absorb_cli.network.graph import Network, network_of, reporting_pattern

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from absorb_cli.analysis.counts import arm_numbers
-from absorb_cli.comparisons.standard import standard_weights
+from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.presentation.phrases import typeset
 from absorb_cli.presentation.wording import LARGEST_PLAIN
 from absorb_cli.studies.table import Studies

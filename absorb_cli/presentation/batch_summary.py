@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from absorb_cli.common.prose import counted, listed
 from absorb_cli.presentation.columns import aligned, shortened
 from absorb_cli.presentation.fit_summary import wrapped
 from absorb_cli.presentation.verdicts import BESIDE_VERDICTS
 from absorb_cli.presentation.wording import D_CAVEAT
-from absorb_cli.prose import counted, listed
 from absorb_cli.studies.measures import MOST_OUTCOMES
 
 Row = dict[str, Any]

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from absorb_cli.safe_text import printable
+from absorb_cli.common.safe_text import printable
 
 WIDTH = 80
 GAP = "  "

@@ -11,14 +11,14 @@ from absorb_cli.analysis.intervals import shown
 from absorb_cli.analysis.moderators.records import fit_name
 from absorb_cli.analysis.modes import two_modes
 from absorb_cli.analysis.result import Result
-from absorb_cli.comparisons.estimate import Estimate
-from absorb_cli.comparisons.mantel_haenszel import mantel_haenszel
-from absorb_cli.comparisons.standard import standard_weights
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.frequentist.estimate import Estimate
+from absorb_cli.frequentist.mantel_haenszel import mantel_haenszel
+from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.models.families import family_of
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.models import words_for
-from absorb_cli.prose import counted, joined, listed
 
 # Between the fitted chance of reporting and the share reported: a gap that is wide in any review,
 # and the least that matters where the studies are too many for it to be chance.

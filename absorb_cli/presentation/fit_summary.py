@@ -10,7 +10,9 @@ from absorb_cli.analysis.cochrane_reference import REVIEWS
 from absorb_cli.analysis.missing import Missing, Share, missing_shares
 from absorb_cli.analysis.records import DMeasure
 from absorb_cli.analysis.result import Result
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import joined
+from absorb_cli.common.safe_text import printable
 from absorb_cli.presentation import fit_tables, moderators, wording
 from absorb_cli.presentation.columns import WIDTH, stacked
 from absorb_cli.presentation.heterogeneity import heterogeneity_text
@@ -24,8 +26,6 @@ from absorb_cli.presentation.missing_results import (
 from absorb_cli.presentation.risks import risks_sentence
 from absorb_cli.presentation.study_listing import counts_sentence
 from absorb_cli.presentation.verdicts import beside_verdicts, fits_sentence, verdicts
-from absorb_cli.prose import joined
-from absorb_cli.safe_text import printable
 from absorb_cli.studies.measures import Outcome
 
 # More outcomes than this share one table.

@@ -2,7 +2,7 @@
 
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
-from absorb_cli.comparisons.standard import Standard
+from absorb_cli.frequentist.standard import Standard
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.missing_results import gaps_to_ask_for, share_text
 

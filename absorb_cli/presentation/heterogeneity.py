@@ -4,7 +4,7 @@ import math
 
 import scipy
 
-from absorb_cli.comparisons.standard import standard_result
+from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.studies.table import Studies
 

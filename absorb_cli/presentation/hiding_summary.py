@@ -4,10 +4,10 @@ import itertools
 import textwrap
 from typing import Any
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import joined, listed
 from absorb_cli.presentation.columns import aligned
 from absorb_cli.presentation.evaluation_summary import counts_line, with_error
-from absorb_cli.prose import joined, listed
 
 Document = dict[str, Any]
 WIDTH = 100

@@ -3,7 +3,7 @@
 from absorb_cli.analysis.missing import unsized_studies
 from absorb_cli.analysis.records import GapForecast
 from absorb_cli.analysis.result import Result
-from absorb_cli.prose import counted, joined
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import CellKind, Studies
 

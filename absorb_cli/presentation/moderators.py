@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from absorb_cli.analysis.moderators.records import Level, Moderator, Term
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.prose import figure, listed
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.columns import stacked
-from absorb_cli.prose import figure, listed
 from absorb_cli.studies.measures import Outcome
 
 # A terminal lists every difference among four levels. Beyond that, only the significant ones.

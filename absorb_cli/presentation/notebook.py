@@ -4,9 +4,9 @@ from html import escape
 
 from absorb_cli.analysis.moderators.records import Moderator
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.safe_text import printable
 from absorb_cli.presentation import fit_summary, fit_tables, moderators, wording
 from absorb_cli.presentation.missing_results import sizes_sentence
-from absorb_cli.safe_text import printable
 
 # The names by which MathJax 2 and 3 are told that a user's $ signs are not mathematics.
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"

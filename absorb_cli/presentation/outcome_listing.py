@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from absorb_cli.common.prose import counted
+from absorb_cli.common.safe_text import csv_text, printable
 from absorb_cli.presentation.columns import aligned, shortened
-from absorb_cli.prose import counted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.ranking import Pair, estimate_all, largest_set, ranked_pairs
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.records import Review
-from absorb_cli.safe_text import csv_text, printable
 
 Document = dict[str, Any]
 _PAIRS_IN_JSON = 200

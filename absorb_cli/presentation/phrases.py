@@ -10,8 +10,8 @@ from absorb_cli.analysis.intervals import LARGEST_LOG
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Interval, Scenario, Sensitivity
-from absorb_cli.arrays import Floats
-from absorb_cli.comparisons.standard import Standard, standard_result
+from absorb_cli.common.arrays import Floats
+from absorb_cli.frequentist.standard import Standard, standard_result
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED, outcome_names
 from absorb_cli.presentation import wording

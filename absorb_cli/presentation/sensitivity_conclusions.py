@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from absorb_cli.analysis.prediction import side_beyond
 from absorb_cli.analysis.scenarios import ORIGINS, Interval, Scenario, Span, range_of, tipping_spans
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.presentation.scenario_words import SYMBOLS
 from absorb_cli.presentation.verdicts import status
 from absorb_cli.presentation.wording import probability
-from absorb_cli.prose import counted, joined
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, withheld
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from absorb_cli.common.prose import counted
 from absorb_cli.presentation.columns import aligned, shortened
-from absorb_cli.prose import counted
 from absorb_cli.studies.table import CellKind, Studies, cell_kinds, completed_standard_errors
 
 _LONGEST_LABEL = 36

@@ -7,13 +7,13 @@ from absorb_cli.analysis.prediction import side_beyond
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Interval, Sensitivity
-from absorb_cli.comparisons.standard import Standard, standard_result
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, joined
+from absorb_cli.frequentist.standard import Standard, standard_result
 from absorb_cli.models.families import family_of
 from absorb_cli.presentation.doubts import reporting_mismatch
 from absorb_cli.presentation.models import words_for
 from absorb_cli.presentation.wording import level_text, null_value, probability
-from absorb_cli.prose import counted, joined
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import withheld
 

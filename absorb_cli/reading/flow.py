@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.apply import apply_recipe
 from absorb_cli.reading.apply.checking import named_columns
 from absorb_cli.reading.cochrane.formats import read_export

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from absorb_cli.common.safe_text import unguard_formula
 from absorb_cli.reading.files.grid import Cell, text_of
-from absorb_cli.safe_text import unguard_formula
 
 # Punctuation between digits stays: study 1.1 is not study 11.
 _PUNCTUATION = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, parse_measure
 
 AUTO = "auto"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 
 _MOST_PROBLEMS = 100
 

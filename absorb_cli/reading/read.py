@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.draft import Draft, draft
 from absorb_cli.reading.files.frames import frame_grid

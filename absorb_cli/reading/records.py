@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.effect_sizes import Arm, Contrast, Formulas, NotEstimable
 from absorb_cli.reading.files.grid import Cell
 from absorb_cli.reading.limits import MAX_OUTCOMES, MAX_STUDIES

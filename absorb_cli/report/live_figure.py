@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from matplotlib.figure import Figure
 
 from absorb_cli.analysis.result import Result
-from absorb_cli.errors import InputError
-from absorb_cli.prose import counted, joined
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.report.figures.catalogue import relevant_kinds, users_names
 from absorb_cli.report.figures.lettering import style_for
 from absorb_cli.report.figures.panels import Sheet

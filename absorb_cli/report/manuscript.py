@@ -5,11 +5,11 @@ from pathlib import PurePath
 
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
+from absorb_cli.common.prose import counted
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.page import estimates, findings, gaps, moderators
 from absorb_cli.presentation.page.methods import methods_paragraphs
 from absorb_cli.presentation.page.references import references
-from absorb_cli.prose import counted
 from absorb_cli.report.figures.catalogue import Picture
 from absorb_cli.report.word import Alarm, Block, Bullet, Heading, word_bytes
 

@@ -10,7 +10,9 @@ import jinja2
 
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted
+from absorb_cli.common.safe_text import printable
 from absorb_cli.presentation import moderators, phrases, wording
 from absorb_cli.presentation.doubts import all_warnings
 from absorb_cli.presentation.missing_results import ASKING, favoured_sentence
@@ -21,7 +23,6 @@ from absorb_cli.presentation.page.methods import methods_paragraphs
 from absorb_cli.presentation.page.references import references
 from absorb_cli.presentation.study_listing import counts_sentence
 from absorb_cli.presentation.verdicts import beside_verdicts, fits_sentence, is_contested, verdicts
-from absorb_cli.prose import counted
 from absorb_cli.report import style
 from absorb_cli.report.figures.catalogue import fit_pictures, missing_figure_warnings
 from absorb_cli.report.manuscript import Pictures, report_docx
@@ -29,7 +30,6 @@ from absorb_cli.report.report_files import by_kind, write_both, write_one
 from absorb_cli.report.saved import load_folder
 from absorb_cli.report.sensitivity_figure import sensitivity_picture
 from absorb_cli.report.strips import unwrapped
-from absorb_cli.safe_text import printable
 
 
 def write_report(folder: Path) -> list[Notice]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.report import sensitivity_figure
 from absorb_cli.report.figures.catalogue import (
     KINDS,
@@ -14,9 +14,9 @@ from absorb_cli.report.figures.catalogue import (
 )
 from absorb_cli.report.saved import load_folder
 from absorb_cli.results.folder import RESULT_FILE
-from absorb_cli.saving.disk import make_folder
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.sensitivity.storage import load_sensitivity
+from absorb_cli.storage.disk import make_folder
+from absorb_cli.storage.output import OutputFolder
 
 FIGURES_FOLDER = "figures"
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.report.figures.catalogue import Picture
 from absorb_cli.report.manuscript import Pictures
 from absorb_cli.results.folder import REPORT_FILE, WORD_FILE
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.output import OutputFolder
 
 
 def write_both(folder: Path, html: Callable[[], str], docx: Callable[[], bytes]) -> list[Notice]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.presentation.sensitivity_conclusions import conclusions
 from absorb_cli.results.folder import load_result
 from absorb_cli.sensitivity.storage import SENSITIVITY_FILE, load_sensitivity, table_digest

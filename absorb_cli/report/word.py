@@ -15,9 +15,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Emu, Inches, Mm, Pt, RGBColor
 
+from absorb_cli.common.safe_text import printable
 from absorb_cli.presentation.page.cells import Cell, Line, Table
 from absorb_cli.report.figures.catalogue import Picture
-from absorb_cli.safe_text import printable
 
 # A4, with room for a page of US Letter too.
 PAGE_WIDTH, PAGE_HEIGHT, MARGIN = Mm(210), Mm(297), Mm(20)

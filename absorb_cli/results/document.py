@@ -12,17 +12,17 @@ from absorb_cli.analysis.missing import missing_shares
 from absorb_cli.analysis.moderators.records import Moderator
 from absorb_cli.analysis.records import DMeasure, GapForecast, ModelFit
 from absorb_cli.analysis.result import Findings, Result
-from absorb_cli.arrays import Floats
-from absorb_cli.comparisons.standard import standard_result
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.models.priors import Priors
 from absorb_cli.presentation.verdicts import verdicts
 from absorb_cli.presentation.wording import DIRECTIONS
 from absorb_cli.results import moderator_files
-from absorb_cli.saved_json import MalformedError, decode
 from absorb_cli.settings import PER_OUTCOME, SIDES, Settings
+from absorb_cli.storage.saved_json import MalformedError, decode
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
 from absorb_cli.studies.suitability import FEWEST_ESTIMATES
 from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from absorb_cli.analysis.impact import POSSIBLE_MEANS
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.results.netcdf import MAIN_GROUP, SIGNATURES, UNCORRECTED_GROUP, read_netcdf
 

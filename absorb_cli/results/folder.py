@@ -9,19 +9,19 @@ from pathlib import Path
 
 from absorb_cli.analysis.records import ModelFit
 from absorb_cli.analysis.result import Result
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.models.parameters import UNCORRECTED, Draws
-from absorb_cli.recipe_settings import recipe_file
+from absorb_cli.reading.recipes.fit_options import recipe_file
 from absorb_cli.results import moderator_files
 from absorb_cli.results.document import from_document, to_document
 from absorb_cli.results.missing_tables import gaps_csv, matrix_csv, shares_csv
 from absorb_cli.results.netcdf import group_name, groups_bytes, netcdf_bytes, read_netcdf
 from absorb_cli.results.tables import draws_csv, findings_csv, impact_csv, summary_csv
-from absorb_cli.saved_json import read_json, read_saved
-from absorb_cli.saving import receipts
-from absorb_cli.saving.disk import make_folder
-from absorb_cli.saving.output import OutputFolder, is_output
 from absorb_cli.settings import MODELS, Settings
+from absorb_cli.storage import receipts
+from absorb_cli.storage.disk import make_folder
+from absorb_cli.storage.output import OutputFolder, is_output
+from absorb_cli.storage.saved_json import read_json, read_saved
 from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.prepared import prepared_csv
 

@@ -9,15 +9,15 @@ from typing import Any
 from absorb_cli.analysis.impact import d_measure
 from absorb_cli.analysis.records import DMeasure
 from absorb_cli.analysis.result import Result
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.reading.read import Source, is_data_package, load_source, source_from_bytes
 from absorb_cli.results import draw_files
 from absorb_cli.results.document import SCHEMA, from_document
 from absorb_cli.results.folder import POSTERIOR_FILE, RESULT_FILE, load_result
 from absorb_cli.results.netcdf import SIGNATURES
-from absorb_cli.saved_json import parse_json, read_saved
 from absorb_cli.settings import Settings
+from absorb_cli.storage.saved_json import parse_json, read_saved
 from absorb_cli.version import __version__
 
 

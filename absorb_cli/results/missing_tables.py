@@ -4,8 +4,8 @@ from dataclasses import astuple, fields
 
 from absorb_cli.analysis.missing import Share, missing_shares
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.presentation.missing_results import KIND_WORDS
-from absorb_cli.safe_text import csv_text
 from absorb_cli.studies.table import Studies, cell_kinds
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from absorb_cli.analysis.moderators.records import Level, Moderator, fit_name, level_parameter
 from absorb_cli.analysis.records import ModelFit
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.presentation.moderators import effects_of, verdict
 from absorb_cli.results.netcdf import Group
-from absorb_cli.safe_text import csv_text
 
 _EFFECT_FIELDS = ("estimate", "lower", "upper", "prob_negative", "prob_positive", "significant")
 _HEADING = "#### {}\n"

@@ -9,10 +9,10 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.safe_text import printable
 from absorb_cli.models.parameters import UNCORRECTED, Draws
-from absorb_cli.safe_text import printable
 
 MAIN_GROUP = "posterior"
 UNCORRECTED_GROUP = f"{MAIN_GROUP}_{UNCORRECTED}"

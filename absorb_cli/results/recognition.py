@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.read import Source, load_source
 from absorb_cli.results.folder import BATCH_FILE, RECIPE_FILE, RESULT_FILE, STUDIES_FILE
 

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from pathlib import Path
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.results.folder import DRAWS_FILE, POSTERIOR_FILE, TABLES, load_result
 from absorb_cli.results.netcdf import netcdf_bytes
 from absorb_cli.results.tables import draws_csv
-from absorb_cli.saving.disk import as_bytes
+from absorb_cli.storage.disk import as_bytes
 
 
 def follows_from_fit(path: Path, content: bytes) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 from absorb_cli.analysis.absolute import absolute_effects
 from absorb_cli.analysis.records import DMeasure, Parameter
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.models.parameters import Draws
 from absorb_cli.presentation.phrases import pooled_results
-from absorb_cli.safe_text import csv_text
 
 
 def summary_csv(result: Result) -> str:

@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from absorb_cli.errors import EngineError, InputError
+from absorb_cli.common.errors import EngineError, InputError
 from absorb_cli.runner.engines import Deliver
 from absorb_cli.runner.pool import Request, WorkerPool
 from absorb_cli.runner.task import Failure, JobEnd

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
-from absorb_cli.cpus import usable_cpus
+from absorb_cli.common.machine import usable_cpus
 from absorb_cli.runner.pool import Request, WorkerPool
 from absorb_cli.runner.task import JobEnd
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.runner.task import Failure, Files, JobEnd
-from absorb_cli.saved_json import decode
-from absorb_cli.saving.disk import as_bytes
-from absorb_cli.saving.output import InTheWayError, OutputFolder
-from absorb_cli.saving.receipts import HIDDEN_FOLDER, digest
+from absorb_cli.storage.disk import as_bytes
+from absorb_cli.storage.output import InTheWayError, OutputFolder
+from absorb_cli.storage.receipts import HIDDEN_FOLDER, digest
+from absorb_cli.storage.saved_json import decode
 
 SCHEMA = 1
 RECORD_FILE = "task.json"

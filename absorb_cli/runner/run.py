@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from absorb_cli.errors import AbsorbError
+from absorb_cli.common.errors import AbsorbError
 from absorb_cli.runner.engines import Engine, LocalEngine
 from absorb_cli.runner.execution import Execution, Shard
 from absorb_cli.runner.ledger import State, claim, recover, save, state_of, task_folder
@@ -25,8 +25,8 @@ from absorb_cli.runner.task import (
     derive_seed,
     fingerprint_of,
 )
-from absorb_cli.saving.disk import make_folder
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.disk import make_folder
+from absorb_cli.storage.output import OutputFolder
 
 __all__ = [
     "DEFAULT_SEED",

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from absorb_cli.runner.task import Files
-from absorb_cli.saving.disk import create, make_folder, writing_to
-from absorb_cli.saving.output import OutputFolder
-from absorb_cli.saving.receipts import HIDDEN_FOLDER
+from absorb_cli.storage.disk import create, make_folder, writing_to
+from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.receipts import HIDDEN_FOLDER
 
 
 def write_summary(folder: OutputFolder, summarise: Callable[[], Files]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from absorb_cli.errors import AbsorbError
+from absorb_cli.common.errors import AbsorbError
 
 # Fixed rather than drawn, so that reruns and shards agree on it without asking each other.
 DEFAULT_SEED = 1

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from absorb_cli.environment import variable_set
+from absorb_cli.common.machine import variable_set
 
 
 @functools.cache

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import EngineError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import EngineError
 from absorb_cli.sampling.jags import Chain
 
 # Takes a number of iterations, and a callback for the iterations done over all chains.

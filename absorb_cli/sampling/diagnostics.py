@@ -15,7 +15,7 @@ from typing import Any, Concatenate, ParamSpec
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.sampling.arviz_import import load_arviz
 
 FEWEST_DRAWS = 4

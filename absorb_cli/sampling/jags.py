@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.environment import variable_set
-from absorb_cli.errors import EngineError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import EngineError
+from absorb_cli.common.machine import variable_set
 from absorb_cli.models.model import Model
 from absorb_cli.sampling.arviz_import import arviz_deferred
 from absorb_cli.sampling.starts import Start

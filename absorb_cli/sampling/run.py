@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.cpus import usable_cpus
+from absorb_cli.common.machine import usable_cpus
 from absorb_cli.models.model import Model
 from absorb_cli.models.parameters import Draws
 from absorb_cli.sampling.chains import running

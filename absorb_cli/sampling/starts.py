@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.model import Model
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.settings import Settings

@@ -2,10 +2,10 @@
 
 from absorb_cli.analysis.intervals import shown, significant_sign
 from absorb_cli.analysis.scenarios import MANTEL_HAENSZEL_LABEL, SARACINI_LABEL, Interval, Scenario
-from absorb_cli.comparisons.estimate import Estimate, Unavailable
-from absorb_cli.comparisons.mantel_haenszel import NO_COUNTS, mantel_haenszel
-from absorb_cli.comparisons.methods import METHOD_LABELS, compare_methods
-from absorb_cli.comparisons.saracini import saracini_held
+from absorb_cli.frequentist.estimate import Estimate, Unavailable
+from absorb_cli.frequentist.mantel_haenszel import NO_COUNTS, mantel_haenszel
+from absorb_cli.frequentist.methods import METHOD_LABELS, compare_methods
+from absorb_cli.frequentist.saracini import saracini_held
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies, with_silent_rows

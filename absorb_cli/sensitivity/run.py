@@ -10,7 +10,7 @@ from absorb_cli.analysis.prediction import chance_beyond
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Interval, Scenario, Sensitivity
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.fitting import fit_with
 from absorb_cli.models.families import build_model, family_of
 from absorb_cli.models.parameters import UNCORRECTED, mean_names

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from absorb_cli.analysis.scenarios import GROUP_TITLES, Interval, Sensitivity
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.results.document import require_known_schema, schema_for, table_document
-from absorb_cli.safe_text import csv_text
-from absorb_cli.saved_json import MalformedError, decode, read_json
-from absorb_cli.saving.disk import as_bytes
+from absorb_cli.storage.disk import as_bytes
+from absorb_cli.storage.saved_json import MalformedError, decode, read_json
 from absorb_cli.studies.table import Studies
 
 SENSITIVITY_FILE = "sensitivity.json"

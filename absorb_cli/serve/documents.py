@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.recipes.loading import document_of, parse_recipe
 from absorb_cli.reading.recipes.recipe import BLANK, Recipe, RecipeError
 from absorb_cli.reading.recipes.writing import Document, recipe_text

@@ -7,7 +7,7 @@ a guess, which the user has yet to check.
 import re
 from dataclasses import dataclass, replace
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ALL, ReadOptions
 from absorb_cli.reading.read import Source, examine

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath, PureWindowsPath
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.files.source import DATA_ROWS, settings_name
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MAX_RECIPE_BYTES, MEGABYTE

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from absorb_cli.errors import InputError
-from absorb_cli.keywords import as_keywords
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.keywords import as_keywords
 from absorb_cli.reading.draft import Question
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ReadOptions

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.keywords import as_keywords
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.keywords import as_keywords
 from absorb_cli.reading.compare.estimates import Estimates, estimate_analysis
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ReadOptions

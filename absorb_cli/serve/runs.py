@@ -14,7 +14,7 @@ from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 
-from absorb_cli.errors import EXIT_NOT_CONVERGED, AbsorbError
+from absorb_cli.common.errors import EXIT_NOT_CONVERGED, AbsorbError
 from absorb_cli.serve import launcher
 
 # The arguments after `absorb`.

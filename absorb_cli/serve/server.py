@@ -9,7 +9,7 @@ import webbrowser
 import uvicorn
 from starlette.types import ASGIApp
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8765

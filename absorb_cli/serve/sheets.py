@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.apply.checking import named_columns
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.files.grid import text_of

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.limits import MAX_STUDIES
 from absorb_cli.settings import Numbers, Pair, per_outcome
 from absorb_cli.studies.measures import MOST_OUTCOMES

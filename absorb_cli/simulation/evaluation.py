@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.comparisons.estimate import Estimate
+from absorb_cli.common.safe_text import csv_text
+from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.models.parameters import mean_names
 from absorb_cli.results.document import SCHEMA
 from absorb_cli.runner.ledger import state_of
 from absorb_cli.runner.task import Files
-from absorb_cli.safe_text import csv_text
-from absorb_cli.saved_json import read_json
-from absorb_cli.saving import receipts
-from absorb_cli.saving.disk import as_bytes
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.choices import METHODS, PAPER_METHODS
 from absorb_cli.simulation.methods import Estimates
 from absorb_cli.simulation.performance import performance
 from absorb_cli.simulation.replication import REPLICATION_FILE
 from absorb_cli.simulation.study import RELEASED_VERSION, Replication, Setting, released_form
+from absorb_cli.storage import receipts
+from absorb_cli.storage.disk import as_bytes
+from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.saved_json import read_json
 from absorb_cli.version import __version__
 
 Document = dict[str, Any]

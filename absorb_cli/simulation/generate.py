@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
-from absorb_cli.arrays import Floats
-from absorb_cli.prose import joined
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.prose import joined
 from absorb_cli.simulation.design import Design
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies

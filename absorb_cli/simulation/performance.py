@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.comparisons.estimate import Estimate
+from absorb_cli.common.arrays import Floats
+from absorb_cli.frequentist.estimate import Estimate
 
 
 @dataclass(frozen=True)

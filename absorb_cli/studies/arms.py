@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import CellKind
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from absorb_cli.safe_text import csv_text
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies, cell_kinds, completed_standard_errors
 

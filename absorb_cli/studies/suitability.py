@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import counted, listed, quoted
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.studies.table import (
     Studies,
     estimates_of,

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from absorb_cli.arrays import Flags, Floats
-from absorb_cli.errors import Notice
+from absorb_cli.common.arrays import Flags, Floats
+from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
 
 if TYPE_CHECKING:

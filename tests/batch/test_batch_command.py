@@ -10,12 +10,12 @@ import pytest
 from absorb_cli import load_result
 from absorb_cli.batch.inputs import find_inputs
 from absorb_cli.batch.reviews import BatchOptions, plan_batch
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.options import ReadOptions
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.output import OutputFolder
 from tests.batch.helpers import QUICK, summary_rows, write_table
 from tests.processes import PATIENCE_SECONDS, is_gone, wait_until
-from tests.saving.folders import saved_files
+from tests.storage.folders import saved_files
 
 BATCH = ("-m", "absorb_cli", "batch")
 

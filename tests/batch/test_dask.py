@@ -8,7 +8,7 @@ import pytest
 from absorb_cli.runner import dask_engine
 from tests.batch.helpers import QUICK
 from tests.processes import PATIENCE_SECONDS, is_gone, wait_until
-from tests.saving.folders import saved_files
+from tests.storage.folders import saved_files
 
 
 @pytest.mark.slow

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from absorb_cli.batch.inputs import find_inputs, folder_names
-from absorb_cli.errors import InputError
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.common.errors import InputError
+from absorb_cli.storage.output import OutputFolder
 from tests.support import ROOT
 
 

@@ -169,7 +169,7 @@ def test_saving_never_replaces_a_file_of_the_users(absorb, table, tmp_path):
 def test_a_fit_that_reads_no_saved_json_does_not_import_its_decoder(table, tmp_path):
     command = ["-X", "importtime", "-m", "absorb_cli", "fit", table, *QUICK, "-o", tmp_path / "out"]
     imports = subprocess.run([sys.executable, *command], capture_output=True, text=True).stderr
-    assert "absorb_cli.saved_json" in imports
+    assert "absorb_cli.storage.saved_json" in imports
     assert "msgspec" not in imports
 
 

@@ -14,8 +14,8 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from absorb_cli.cpus import usable_cpus
-from absorb_cli.errors import EXIT_NOT_CONVERGED
+from absorb_cli.common.errors import EXIT_NOT_CONVERGED
+from absorb_cli.common.machine import usable_cpus
 from tests.processes import PATIENCE_SECONDS, heed_ctrl_c, is_gone, wait_until, without_a_home
 from tests.support import QUICK, SAMPLES
 

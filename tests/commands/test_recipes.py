@@ -8,8 +8,8 @@ import pytest
 
 import absorb_cli
 from absorb_cli import InputError
+from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import parse_recipe
-from absorb_cli.recipe_settings import recipe_options, settings_for
 from absorb_cli.settings import SENSITIVITY_FIELDS, defaults_of
 from tests.support import MIXED_ROWS, QUICK, write_table
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.models.design.contrasts import independent_contrasts
 from absorb_cli.models.design.model import build_design_model, one_outcome_settings
 from absorb_cli.models.design.trials import Design, Trial, plain_design

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.network.checks import MOST_TREATMENTS, checked_networks
 from tests.network.invented import GAPS, arm_table, fitted, gap, random_studies, study
 

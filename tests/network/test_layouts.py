@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.models.design.contrasts import independent_contrasts
 from absorb_cli.network.design import network_design
 from absorb_cli.network.graph import network_of

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import draft_recipe, read_studies, source_from_bytes
 from absorb_cli.reading.recipes.loading import parse_recipe

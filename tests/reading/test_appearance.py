@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 import xlrd
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.appearance import Appearance, Merge, sheet_grid
 from absorb_cli.reading.files.archives import Archive
 from absorb_cli.reading.files.grid import collect_rows

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import (
     READABLE_SUFFIXES,

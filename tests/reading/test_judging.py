@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from absorb_cli import read_studies
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from tests.reading.helpers import WIDE, codes, read, refusal, xlsx
 
 BOTH = "study,yi,sei,events_t,n_t,events_c,n_c\nA,{},0.45,10,20,5,20\nB,{},0.45,5,20,10,20\n"

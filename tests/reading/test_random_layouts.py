@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from tests.reading import layouts
 from tests.reading.helpers import read, refusal
 

@@ -5,7 +5,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.read import read_studies
 from absorb_cli.reading.recipes.writing import recipe_text, saved_recipe
 from absorb_cli.studies.table import cell_kinds

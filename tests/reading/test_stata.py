@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.files.source import READABLE_SUFFIXES
 from absorb_cli.reading.files.stata import is_stata, stata_grid

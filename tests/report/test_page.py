@@ -10,7 +10,7 @@ import pytest
 
 from absorb_cli import read_studies
 from absorb_cli.analysis.scenarios import SARACINI_LABEL, Scenario
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.presentation import fit_summary, phrases
 from absorb_cli.presentation.page.cells import Group, Table
 from absorb_cli.presentation.page.methods import methods_paragraphs

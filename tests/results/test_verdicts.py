@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from absorb_cli.analysis.scenarios import Interval, Scenario
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.presentation.fit_summary import preamble, summary_text, verdict_text
 from absorb_cli.presentation.missing_results import favoured_sentence
 from absorb_cli.presentation.notebook import summary_html

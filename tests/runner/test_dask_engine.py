@@ -4,10 +4,10 @@ import signal
 import distributed
 import pytest
 
-from absorb_cli.errors import EngineError
+from absorb_cli.common.errors import EngineError
 from absorb_cli.runner import dask_engine
 from absorb_cli.runner.run import Counts, Execution, run_tasks, task_states
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.output import OutputFolder
 from tests.processes import is_gone, wait_until
 from tests.runner.toy_tasks import Toy, run_toys
 

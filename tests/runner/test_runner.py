@@ -9,7 +9,7 @@ from functools import partial
 import pytest
 
 from absorb_cli.commands.batch_options import progress_text
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.runner import ledger, pool
 from absorb_cli.runner.run import (
     Counts,
@@ -21,10 +21,10 @@ from absorb_cli.runner.run import (
     task_states,
     write_summary,
 )
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.output import OutputFolder
 from tests.processes import is_gone, wait_until
 from tests.runner.toy_tasks import Toy, run_toys
-from tests.saving.folders import killed_at, saved_files
+from tests.storage.folders import killed_at, saved_files
 
 TOYS = [Toy(name) for name in "abcde"]
 

@@ -7,9 +7,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from absorb_cli.errors import EngineError
+from absorb_cli.common.errors import EngineError
 from absorb_cli.runner.run import Execution, run_tasks
-from absorb_cli.saving.output import OutputFolder
+from absorb_cli.storage.output import OutputFolder
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from absorb_cli import EngineError, InputError, cpus, fit
+from absorb_cli import EngineError, InputError, fit
+from absorb_cli.common import machine
 from absorb_cli.models.families import build_model
 from absorb_cli.sampling import jags, run
 from absorb_cli.sampling.convergence import shortfalls
@@ -124,13 +125,13 @@ def test_settings_are_checked_before_sampling(options, message):
 
 
 def test_usable_cpus_is_the_tightest_limit(monkeypatch, tmp_path):
-    monkeypatch.setattr(cpus.os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
-    monkeypatch.setattr(cpus, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine.os, "sched_getaffinity", lambda _: set(range(16)), raising=False)
+    monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
     for variable in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
         monkeypatch.delenv(variable, raising=False)
     (tmp_path / "cpu.max").write_text("max 100000\n")
-    assert cpus.usable_cpus() == 16
+    assert machine.usable_cpus() == 16
     (tmp_path / "cpu.max").write_text("450000 100000\n")
-    assert cpus.usable_cpus() == 5
+    assert machine.usable_cpus() == 5
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
-    assert cpus.usable_cpus() == 2
+    assert machine.usable_cpus() == 2

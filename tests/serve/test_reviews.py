@@ -9,7 +9,7 @@ import sys
 import openpyxl
 import pytest
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.read import read_studies
 from absorb_cli.serve import guidance
 from absorb_cli.serve.desk import Desk, describe

@@ -4,7 +4,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from absorb_cli.comparisons.estimate import Estimate
+from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.simulation.performance import performance
 
 SMALL = ("--experiment", "3", "--studies", "12", "--min-ess", "50", "--jobs", "1")

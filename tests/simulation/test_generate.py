@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from absorb_cli import read_studies
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.simulation.design import EXPERIMENTS, preset
 from absorb_cli.simulation.generate import simulate, with_intercepts
 from absorb_cli.studies.table import completed_standard_errors

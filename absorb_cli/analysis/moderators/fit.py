@@ -12,8 +12,8 @@ from absorb_cli.analysis.intervals import compare, pooled_effect, summarise, sum
 from absorb_cli.analysis.moderators.plan import Planned
 from absorb_cli.analysis.moderators.records import Difference, Level, Moderator, Term, fit_name
 from absorb_cli.analysis.records import ModelFit, Parameter
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import Notice
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import Notice
 from absorb_cli.models.design.model import build_design_model, one_outcome_settings
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.sampling.run import Progress, sample, titled

@@ -10,10 +10,10 @@ import numpy as np
 
 from absorb_cli.analysis.moderators.records import Kind, Value, level_parameter
 from absorb_cli.analysis.moderators.values import Column, find_header, in_order, read_column
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import figure, quoted
 from absorb_cli.models.design.model import require_design_form
 from absorb_cli.models.design.trials import Design, plain_design
-from absorb_cli.prose import figure, quoted
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, select_outcomes, select_rows
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from absorb_cli.analysis.moderators.records import Kind, Value
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.studies.table import Studies
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats, Places
+from absorb_cli.common.arrays import Floats, Places
 from absorb_cli.models.design.trials import Trial
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.contrasts import Contrasts
 from absorb_cli.models.guide import TAU_WIDENING
 

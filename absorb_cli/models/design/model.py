@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError
 from absorb_cli.models.design.contrasts import Contrasts, independent_contrasts
 from absorb_cli.models.design.guide import Guide, rough_estimates
 from absorb_cli.models.design.selection_guide import guide_selection, selection_data

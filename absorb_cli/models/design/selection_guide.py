@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.contrasts import independent_contrasts
 from absorb_cli.models.design.guide import Guide, rough_estimates
 from absorb_cli.models.design.trials import Design, plain_design

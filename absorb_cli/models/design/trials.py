@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.studies.table import Studies, gap_standard_errors, withheld
 
 

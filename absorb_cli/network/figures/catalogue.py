@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.network.figures.forest import draw_forest
 from absorb_cli.network.figures.funnel import draw_funnel
 from absorb_cli.network.figures.graph import draw_network
@@ -19,7 +19,7 @@ from absorb_cli.report.figures.lettering import style_for
 from absorb_cli.report.figures.panels import Sheet
 from absorb_cli.report.live_figure import chosen_figure
 from absorb_cli.report.plots import save_pictures
-from absorb_cli.saving.disk import make_folder
+from absorb_cli.storage.disk import make_folder
 
 KINDS: dict[str, Callable[[OutcomeText], list[Sheet]]] = {
     "network": draw_network,

@@ -6,12 +6,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Wedge
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.prose import counted
 from absorb_cli.network.figures.titles import titled_figure
 from absorb_cli.network.graph import Network
 from absorb_cli.network.result import Treatment
 from absorb_cli.network.words.tables import OutcomeText
-from absorb_cli.prose import counted
 from absorb_cli.report import style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.lettering import fitted, text_width

@@ -8,7 +8,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.network.figures.titles import titled_figure
 from absorb_cli.network.result import Rank

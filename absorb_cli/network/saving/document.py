@@ -5,15 +5,15 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.network.design import coefficient
 from absorb_cli.network.graph import Network
 from absorb_cli.network.result import Findings, NetworkResult
 from absorb_cli.network.words.verdicts import verdict
-from absorb_cli.saved_json import MalformedError, decode
 from absorb_cli.settings import PER_OUTCOME, SIDES, Settings
+from absorb_cli.storage.saved_json import MalformedError, decode
 from absorb_cli.studies.arms import ArmTable, StudyArms
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
 from absorb_cli.studies.table import CellKind

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.models.parameters import Draws
 from absorb_cli.network.design import coefficient
 from absorb_cli.network.graph import Network
@@ -15,15 +15,15 @@ from absorb_cli.network.league import effect_draws
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.saving import tables
 from absorb_cli.network.saving.document import from_document, to_document
-from absorb_cli.recipe_settings import recipe_file
+from absorb_cli.reading.recipes.fit_options import recipe_file
 from absorb_cli.results import folder as shared
 from absorb_cli.results.document import is_network_document
 from absorb_cli.results.folder import numbered
 from absorb_cli.results.missing_tables import matrix_csv, shares_csv
 from absorb_cli.results.netcdf import Group, group_name, groups_bytes, read_netcdf
 from absorb_cli.results.tables import draws_csv
-from absorb_cli.saved_json import read_json, read_saved
 from absorb_cli.settings import Settings
+from absorb_cli.storage.saved_json import read_json, read_saved
 from absorb_cli.studies.arms import ArmTable
 
 

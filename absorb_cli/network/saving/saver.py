@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.saving.folder import network_files, recipe_files
 from absorb_cli.results import folder
 from absorb_cli.save import input_files, replace_fit
-from absorb_cli.saving.output import OutputFolder
 from absorb_cli.settings import Settings
+from absorb_cli.storage.output import OutputFolder
 from absorb_cli.studies.arms import ArmTable
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, fields
 
 from absorb_cli.analysis.records import Effect, Parameter
+from absorb_cli.common.safe_text import csv_text
 from absorb_cli.network.graph import Network
 from absorb_cli.network.result import Estimate, Evidence, Findings, NetworkResult, Rank
-from absorb_cli.safe_text import csv_text
 
 Rows = Iterator[Sequence[object]]
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from absorb_cli.common.prose import by_outcome, counted, joined
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.models import words_for
 from absorb_cli.presentation.models.words import Limit
 from absorb_cli.presentation.page.cells import with_measure
 from absorb_cli.presentation.page.checks import convergence_rule
-from absorb_cli.prose import by_outcome, counted, joined
 from absorb_cli.studies.table import select_outcomes
 
 _LIMITS = [

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from absorb_cli.common.prose import counted
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.words import methods
 from absorb_cli.network.words.tables import OutcomeText, outcome_texts
@@ -9,7 +10,6 @@ from absorb_cli.network.words.verdicts import inconsistency_sentence, verdict
 from absorb_cli.presentation.page.cells import Table, with_measure
 from absorb_cli.presentation.page.gaps import matrix_table, shares_table
 from absorb_cli.presentation.page.references import references
-from absorb_cli.prose import counted
 
 
 @dataclass(frozen=True)

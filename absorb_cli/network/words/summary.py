@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from absorb_cli.common.prose import counted
 from absorb_cli.network.result import NetworkResult
 from absorb_cli.network.words.tables import OutcomeText, outcome_texts
 from absorb_cli.network.words.verdicts import verdict
@@ -11,7 +12,6 @@ from absorb_cli.presentation.fit_summary import GAPS_SHOWN, warnings_reminder, w
 from absorb_cli.presentation.missing_results import favoured_sentence
 from absorb_cli.presentation.page.cells import Table, with_measure
 from absorb_cli.presentation.verdicts import beside_verdicts
-from absorb_cli.prose import counted
 
 # Of a list of comparisons; the files have the rest.
 MOST_ROWS = 10

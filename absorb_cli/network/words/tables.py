@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 from absorb_cli.analysis.prediction import side_beyond
 from absorb_cli.analysis.records import Effect
+from absorb_cli.common.prose import joined
 from absorb_cli.network.graph import Network
 from absorb_cli.network.result import Comparison, Estimate, Findings, Gap, NetworkResult, Rank
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.missing_results import share_text
 from absorb_cli.presentation.page.cells import NONE, Cell, Group, Line, Table, whole, words
 from absorb_cli.presentation.page.checks import convergence_rule
-from absorb_cli.prose import joined
 from absorb_cli.studies.measures import Outcome
 
 HEADINGS = ("Uncorrected", "Corrected")

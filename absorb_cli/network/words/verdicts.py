@@ -2,12 +2,12 @@
 
 from collections import Counter
 
+from absorb_cli.common.prose import counted, joined, listed
 from absorb_cli.network.graph import Network
 from absorb_cli.network.result import Findings, Rank, Treatment
 from absorb_cli.presentation.missing_results import share_text
 from absorb_cli.presentation.models import words_for
 from absorb_cli.presentation.wording import null_value
-from absorb_cli.prose import counted, joined, listed
 from absorb_cli.settings import Settings
 
 # The reason, and what to do about it.

@@ -2,11 +2,11 @@
 
 from types import MappingProxyType
 
+from absorb_cli.common.prose import by_outcome, counted, figure, joined
 from absorb_cli.models.families import family_of
 from absorb_cli.models.family import silence, silent_rows
 from absorb_cli.models.priors import Priors
 from absorb_cli.presentation.models.words import STRENGTH_WAS_SET, Limit, ModelWords
-from absorb_cli.prose import by_outcome, counted, figure, joined
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
 

@@ -2,11 +2,11 @@
 
 from types import MappingProxyType
 
+from absorb_cli.common.prose import counted, figure, joined
 from absorb_cli.models.family import silence
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.significance import BETA_SDS, MEANS_GIVEN_SIDE, MEANS_UNKNOWN_SIDE
 from absorb_cli.presentation.models.words import STRENGTH_WAS_SET, Limit, ModelWords
-from absorb_cli.prose import counted, figure, joined
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, withheld
 

@@ -2,11 +2,11 @@
 
 from absorb_cli.analysis.cochrane_reference import REVIEWS
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.prose import joined
 from absorb_cli.models.families import family_of
 from absorb_cli.models.family import silence
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.verdicts import fits_sentence
-from absorb_cli.prose import joined
 from absorb_cli.studies.table import withheld
 
 ENLARGED_FUNNELS = "The same, enlarged to show the more precise studies."

@@ -5,7 +5,7 @@ import itertools
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import GROUP_TITLES, Sensitivity
-from absorb_cli.comparisons.standard import Standard
+from absorb_cli.frequentist.standard import Standard
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.fit_tables import NOT_SAVED, pooled_texts
 from absorb_cli.presentation.heterogeneity import heterogeneity_text

@@ -8,6 +8,7 @@ from absorb_cli.analysis.missing import missing_shares
 from absorb_cli.analysis.records import Effect
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.presentation import phrases, risks, wording
 from absorb_cli.presentation.doubts import all_warnings
 from absorb_cli.presentation.heterogeneity import heterogeneity_text
@@ -15,7 +16,6 @@ from absorb_cli.presentation.missing_results import KIND_WORDS, share_text
 from absorb_cli.presentation.models import words_for
 from absorb_cli.presentation.page.cells import NONE, Cell, Group, Line, Table, words
 from absorb_cli.presentation.verdicts import against_sensitivity, beside_verdicts, threshold_chances
-from absorb_cli.prose import counted, joined
 from absorb_cli.settings import RISK_MEASURES
 from absorb_cli.studies.table import CellKind, Studies
 

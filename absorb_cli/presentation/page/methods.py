@@ -3,6 +3,7 @@
 from absorb_cli.analysis.absolute import absolute_effects, given_baseline
 from absorb_cli.analysis.result import Result
 from absorb_cli.analysis.scenarios import Sensitivity
+from absorb_cli.common.prose import by_outcome, counted, joined
 from absorb_cli.models.families import family_of
 from absorb_cli.presentation import phrases, risks, wording
 from absorb_cli.presentation.models import words_for
@@ -10,7 +11,6 @@ from absorb_cli.presentation.page import moderators
 from absorb_cli.presentation.page.checks import convergence_rule
 from absorb_cli.presentation.page.sensitivity_methods import sensitivity_sentences
 from absorb_cli.presentation.verdicts import beyond_text
-from absorb_cli.prose import by_outcome, counted, joined
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies
 

@@ -2,6 +2,7 @@
 
 from absorb_cli.analysis.moderators.records import Moderator, Term
 from absorb_cli.analysis.result import Result
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.missing_results import share_text
 from absorb_cli.presentation.moderators import (
@@ -17,7 +18,6 @@ from absorb_cli.presentation.moderators import (
     verdict,
 )
 from absorb_cli.presentation.page.cells import NONE, Group, Line, Table
-from absorb_cli.prose import counted, joined
 from absorb_cli.studies.table import withheld
 
 HEADING = "Subgroups and meta-regression"

@@ -6,7 +6,7 @@ from absorb_cli.analysis.scenarios import (
     Scenario,
     Sensitivity,
 )
-from absorb_cli.prose import counted, figure, joined
+from absorb_cli.common.prose import counted, figure, joined
 
 _OTHER_METHODS = {
     SARACINI_LABEL: (

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import counted, listed, quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.apply.checking import (
     FILTER_KEYS,
     named_columns,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from absorb_cli.prose import quoted
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import RowFinder
 from absorb_cli.reading.apply.table import NoSuchColumnError, Table
 from absorb_cli.reading.files.grid import text_of

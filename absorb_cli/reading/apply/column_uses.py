@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from absorb_cli.prose import listed
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.apply.checking import named_columns
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.recipes.keys import ARM_FIELDS, EFFECT_FIELDS

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import joined, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import joined, quoted
 from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.files.grid import Row, text_of

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.cells import OR_CLEAR, Cells
 from absorb_cli.reading.records import Record
 

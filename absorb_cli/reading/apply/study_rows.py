@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.files.grid import Row
 from absorb_cli.reading.files.numbers import is_blank

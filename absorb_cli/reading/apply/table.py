@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Row, text_of
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.names import folded, nearest

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
 from absorb_cli.reading.effect_sizes import (

@@ -1,7 +1,7 @@
 """Cochrane data packages, as the Cochrane Library and RevMan Web export them."""
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cochrane.analyses import Declared, Kind, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.exports import Export, find_header
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
 from absorb_cli.reading.files.numbers import NumberReader, is_blank

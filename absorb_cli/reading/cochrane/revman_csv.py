@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.analyses import (
     COUNT_FIELDS,

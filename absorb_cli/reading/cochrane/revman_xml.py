@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.analyses import Declared, Kind, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels

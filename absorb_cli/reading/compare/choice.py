@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.ranking import (
     FEWEST_STUDIES,

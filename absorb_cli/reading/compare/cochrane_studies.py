@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import counted, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.study_notes import notes_on
 from absorb_cli.reading.records import Analysis, Review

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import counted, listed, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.compare.sides import PLAIN_SIDES, ArmNames, sides_of
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.options import ALL

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.compare.pairing import (
     Pairing,
 )

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.effect_sizes import (
     Contrast,

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import counted, listed, quoted
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.compare.cochrane_studies import cochrane_rows, other_studies
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.explanation import columns_used

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from absorb_cli.prose import quoted
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.compare.comparison_rows import arm_names_in
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.joining import description

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import counted, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.apply.filters import in_words
 from absorb_cli.reading.compare.differences import example_subgroup
 from absorb_cli.reading.compare.repeats import DEFAULT_CORRELATION

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from absorb_cli.prose import listed
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.arm_summaries import merged
 from absorb_cli.reading.cells import OR_CLEAR
 from absorb_cli.reading.compare.levels import all_known, contrast_of, merged_level, star_levels

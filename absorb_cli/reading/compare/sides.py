@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.controls import is_control_name, without_dose
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ALL

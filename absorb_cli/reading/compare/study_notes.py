@@ -2,8 +2,8 @@
 
 import math
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.compare.choice import find_analysis
 from absorb_cli.reading.marks import prevailing, stated_kind
 from absorb_cli.reading.names import folded, identity, nearest

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.files.grid import (
     UNSAVED_FORMULA,
     Cell,

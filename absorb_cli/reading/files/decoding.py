@@ -2,7 +2,7 @@
 
 import codecs
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Cell, Grid, collect_rows, too_large
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MAX_ROWS

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 # Numbers that a workbook or a data frame holds as numbers never pass through text.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.appearance import Appearance, Merge, sheet_grid
 from absorb_cli.reading.files.archives import Archive
 from absorb_cli.reading.files.grid import (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from absorb_cli.prose import quoted
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.files.archives import Archive, is_zip
 from absorb_cli.reading.files.delimited import HeaderScore, read_text_table
 from absorb_cli.reading.files.grid import Grid

@@ -7,8 +7,8 @@ import sys
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.files.archives import Archive
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MEGABYTE
 from absorb_cli.reading.recipes.loading import is_recipe, load_recipe

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.appearance import is_gap_mark
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.files.grid import Cell, Grid, LabelledGap, collect_rows, too_large

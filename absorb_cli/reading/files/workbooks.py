@@ -11,7 +11,7 @@ from functools import partial
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.files.appearance import Appearance, Merge, sheet_grid
 from absorb_cli.reading.files.archives import Archive
 from absorb_cli.reading.files.grid import Cell, Grid, Percentage, collect_rows

@@ -4,8 +4,8 @@ import re
 from html.entities import html5
 from xml.etree.ElementTree import Element
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.files.markup import DamagedXmlError, declared_encoding, parse_text
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import gives_result
 from absorb_cli.reading.apply.row_reader import arm_name
 from absorb_cli.reading.apply.study_rows import StudyRow

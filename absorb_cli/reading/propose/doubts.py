@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import counted, listed, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.apply.filters import as_number
 from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import Table

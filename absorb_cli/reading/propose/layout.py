@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.propose.arm_columns import (
     arm_column,

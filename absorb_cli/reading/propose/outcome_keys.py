@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.row_reader import RowReader
 from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import Table

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import RowFinder, gives_result
 from absorb_cli.reading.apply.study_rows import StudyRow, study_rows
 from absorb_cli.reading.apply.table import Table

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.compare.differences import differences, times_or_scales
 from absorb_cli.reading.effect_sizes import CountArm
 from absorb_cli.reading.names import folded

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import counted, joined, quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, joined, quoted
 from absorb_cli.reading.effect_sizes import MEASURES_FROM, Arm, Contrast, CountArm, MeanArm
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.propose.agreement import Agreement, Result, agreement

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.study_rows import UNNAMED, StudyRow, study_rows
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.controls import WITHIN_A_STUDY

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import Notice
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import Notice
 from absorb_cli.reading.effect_sizes import Contrast
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.recipe import Columns, OutcomeRecipe

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from absorb_cli.errors import InputError, Notice
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cochrane.formats import is_export
 from absorb_cli.reading.files.opening import MOST_SHEETS_NAMED, Workbook
 from absorb_cli.reading.names import folded, name_from

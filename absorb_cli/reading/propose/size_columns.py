@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from absorb_cli.errors import Notice
-from absorb_cli.prose import listed
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.column_sets import best_of
 from absorb_cli.reading.propose.headers import Column

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.table import without_row_numbers
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
 from absorb_cli.reading.files.numbers import starts_as_a_number

@@ -1,6 +1,6 @@
 """Say what is unclear about a table whose columns are not understood."""
 
-from absorb_cli.prose import listed, quoted
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.problems import Problem, ProblemsError

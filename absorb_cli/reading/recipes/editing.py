@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from absorb_cli.errors import InputError
+from absorb_cli.common.errors import InputError
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.recipes.recipe import Recipe
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.errors import InputError
-from absorb_cli.prose import joined, listed, quoted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import joined, listed, quoted
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.limits import MAX_OUTCOMES, MAX_RECIPE_BYTES
 from absorb_cli.reading.marks import stated_kind

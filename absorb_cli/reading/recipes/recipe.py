@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from absorb_cli.errors import InputError, Notice
+from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.effect_sizes import Contrast
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.lines import KeyPath, line_of

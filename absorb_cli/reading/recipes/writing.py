@@ -8,11 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.lines import KeyPath
 from absorb_cli.reading.recipes.recipe import EVERY_STUDY, OutcomeRecipe, Recipe
-from absorb_cli.safe_text import printable
 
 Document = dict[str, Any]
 Comments = Mapping[KeyPath, Sequence[str]]

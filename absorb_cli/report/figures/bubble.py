@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from absorb_cli.analysis.moderators.records import Moderator, fit_name
 from absorb_cli.analysis.result import Result
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.presentation import moderators, phrases
 from absorb_cli.presentation.page.moderators import bubble_caption
 from absorb_cli.report import style

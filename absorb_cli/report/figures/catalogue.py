@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from absorb_cli.analysis.result import Result
-from absorb_cli.errors import Notice
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import joined
 from absorb_cli.presentation.phrases import has_percentiles
-from absorb_cli.prose import joined
 from absorb_cli.report.figures.bubble import draw_bubbles
 from absorb_cli.report.figures.forest import draw_forest
 from absorb_cli.report.figures.funnel import draw_funnels

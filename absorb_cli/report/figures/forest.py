@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from absorb_cli.analysis.result import Result
-from absorb_cli.comparisons.standard import standard_weights
+from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.presentation import phrases, wording
 from absorb_cli.presentation.arms import arm_columns, study_details
 from absorb_cli.presentation.heterogeneity import heterogeneity_text

@@ -11,8 +11,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
+from absorb_cli.common.safe_text import printable
 from absorb_cli.report.style import FONT, FONT_SIZE, figure_style
-from absorb_cli.safe_text import printable
 
 POINTS_PER_INCH = 72
 # More than any figure has room for; bounds the work of fitting.

@@ -4,7 +4,7 @@ import numpy as np
 
 from absorb_cli.analysis.density import BlockDensity
 from absorb_cli.analysis.result import Result
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.parameters import mean_names
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.page import captions

@@ -10,12 +10,12 @@ from matplotlib.ticker import PercentFormatter
 
 from absorb_cli.analysis.reporting import MOST_DRAWS, chance_of_reporting
 from absorb_cli.analysis.result import Result
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.prose import counted
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import thinned
 from absorb_cli.presentation import wording
 from absorb_cli.presentation.page import captions
-from absorb_cli.prose import counted
 from absorb_cli.report import style
 from absorb_cli.report.figures import panels
 from absorb_cli.report.figures.panels import Sheet

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from absorb_cli.analysis.intervals import LARGEST_LOG
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.presentation.phrases import typeset
 from absorb_cli.report.figures.lettering import text_width
 from absorb_cli.report.style import FONT_SIZE

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from absorb_cli.analysis.result import Result
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.presentation import phrases
 from absorb_cli.presentation.missing_results import share_text
 from absorb_cli.presentation.page import captions

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from absorb_cli.runner.ledger import State
-from absorb_cli.saved_json import read_json
 from absorb_cli.simulation.hiding.study import Hiding
 from absorb_cli.simulation.replication import REPLICATION_FILE
+from absorb_cli.storage.saved_json import read_json
 
 
 @dataclass(frozen=True)

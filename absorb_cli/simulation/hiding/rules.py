@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, ndtr
 
-from absorb_cli.arrays import Floats
+from absorb_cli.common.arrays import Floats
 from absorb_cli.models.zones import CRITICAL_Z
 from absorb_cli.simulation.choices import FEWEST_KEPT
 from absorb_cli.studies.table import Studies

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from absorb_cli.batch.inputs import Input, reading_for
-from absorb_cli.errors import InputError
-from absorb_cli.prose import counted
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import counted
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import load_source, read_with
+from absorb_cli.reading.recipes.fit_options import recipe_options
 from absorb_cli.reading.recipes.recipe import Recipe
-from absorb_cli.recipe_settings import recipe_options
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, select_rows
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from absorb_cli.arrays import Floats
-from absorb_cli.errors import EngineError
+from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import EngineError
 from absorb_cli.models.parameters import UNCORRECTED, correlation_matrices, outcome_names
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.generate import correlated_normals

@@ -1,0 +1,45 @@
+"""Lists and counts in English."""
+
+from collections.abc import Iterable, Sequence
+
+from absorb_cli.common.messages import Message
+
+MOST_NAMES = 5
+
+
+def counted(count: int, one: str = "study", many: str = "studies") -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def separated(separator: str, items: Iterable[str]) -> str:
+    """As `separator.join`, but messages keep their references."""
+    pieces = [piece for item in items for piece in (separator, item)][1:]
+    has_messages = any(isinstance(piece, Message) for piece in pieces)
+    return Message(*pieces) if has_messages else "".join(pieces)
+
+
+def joined(items: Sequence[str]) -> str:
+    """Join as "a, b and c"."""
+    return separated(" and ", filter(None, [separated(", ", items[:-1]), *items[-1:]]))
+
+
+def listed(items: Sequence[str], most: int = MOST_NAMES) -> str:
+    """Join, cutting a long list short."""
+    return joined([*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items)
+
+
+def quoted(names: Iterable[str], most: int = MOST_NAMES) -> str:
+    return listed([f'"{name}"' for name in names], most)
+
+
+def figure(value: float) -> str:
+    """To four significant digits, with a true minus sign."""
+    return f"{float(f'{value:.4g}'):g}".replace("-", "−")
+
+
+def by_outcome(values: Iterable[float]) -> str:
+    """As "1 (outcome 1) and 2 (outcome 2)", or one figure if they are all the same."""
+    texts = [figure(value) for value in values]
+    if len(set(texts)) == 1:
+        return texts[0]
+    return joined([f"{text} (outcome {j})" for j, text in enumerate(texts, start=1)])
