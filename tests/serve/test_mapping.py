@@ -43,6 +43,20 @@ def test_arms_side_by_side(user, tmp_path):
     assert 'line 4 ("Cole 2007"): a filter' in user.text()
 
 
+def test_a_cell_that_holds_two_numbers(user):
+    user.open({"packed.csv": "Ref,Kolom A,Kolom B\nAmes 2001,12/50,20/48\nBell 2004,8/40,15/41"})
+    user.give_role("Ref", "Study", "Name")
+    for column, arm in {"Kolom A": "Treatment", "Kolom B": "Control"}.items():
+        user.open_menu(column)
+        user.tick("Pick several")
+        for role in ("Events", "Size"):
+            user.page.get_by_role("group", name=arm).get_by_text(role, exact=True).click()
+        user.page.keyboard.press("Escape")
+    user.choose("Effect measure", "Odds ratio")
+    # (12/38) / (20/28)
+    assert user.cell("effects", 1, 1).inner_text().startswith("0.44 (")
+
+
 def test_a_row_for_each_arm_and_outcome(user, tmp_path):
     user.open({"arms.csv": sheets.ROW_PER_ARM})
     user.give_role("Ref", "Study", "Name")

@@ -12,7 +12,9 @@ export function openDialog(title, view, { below, look = "" } = {}) {
   element.setAttribute("aria-labelledby", "dialog-title");
   element.onclose = () => element.remove();
   // A menu closes at a click outside it. A form would lose what was typed.
-  element.onclick = (event) => below && event.target === element && element.close();
+  element.addEventListener("click", (event) => {
+    if (below && event.target === element) element.close();
+  });
   current = { element, title, view };
   document.body.append(element);
   redrawDialog();

@@ -50,7 +50,8 @@ function updated(node, child, key) {
 
 function setProperty(node, name, value, before) {
   if (name === "key") return;
-  if (name.startsWith("on")) node[name] = value ?? null;
+  // What a handler returns is dropped, since false would cancel the event.
+  if (name.startsWith("on")) node[name] = value ? (event) => void value(event) : null;
   else if (name === "checked" || name === "defaultChecked") node[name] = Boolean(value);
   else if (name === "defaultValue") node.defaultValue = value;
   else if (name === "style") Object.assign(node.style, value);
