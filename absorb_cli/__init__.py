@@ -10,11 +10,11 @@ from absorb_cli.common.errors import AbsorbError, EngineError, InputError
 from absorb_cli.version import __version__
 
 if TYPE_CHECKING:
-    from absorb_cli.analysis.impact import d_measure
     from absorb_cli.api.calls import read_studies
     from absorb_cli.api.fits import fit, load_result
     from absorb_cli.api.networks import fit_network
     from absorb_cli.api.sensitivity import sensitivity_analysis
+    from absorb_cli.posterior.impact import d_measure
 
 __all__ = [
     "AbsorbError",

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from absorb_cli.analyses.network.checks import MOST_TREATMENTS
+from absorb_cli.analyses.network.design import network_design
+from absorb_cli.analyses.network.graph import network_of
 from absorb_cli.models.design.model import build_design_model
 from absorb_cli.models.design.trials import Design
-from absorb_cli.network.checks import MOST_TREATMENTS
-from absorb_cli.network.design import network_design
-from absorb_cli.network.graph import network_of
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from absorb_cli.settings import Settings

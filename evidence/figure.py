@@ -7,9 +7,9 @@ import click
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from absorb_cli.presentation.hiding_summary import METHOD_NAMES
-from absorb_cli.report import style
+from absorb_cli.document.figures import style
 from absorb_cli.simulation.choices import HIDING_METHODS
+from absorb_cli.simulation.hiding.terminal import METHOD_NAMES
 from absorb_cli.storage.output import OutputFolder
 
 Scores = dict[tuple[str, str], dict[str, str]]

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from absorb_cli.analyses.network.design import network_design
+from absorb_cli.analyses.network.graph import Network
+from absorb_cli.analyses.network.league import effect_draws
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.model import build_design_model
-from absorb_cli.network.design import network_design
-from absorb_cli.network.graph import Network
-from absorb_cli.network.league import effect_draws
 from absorb_cli.sampling.run import sample
 from absorb_cli.settings import Settings
 from evidence.running import Document

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
+from absorb_cli.analyses.network.graph import network_of
 from absorb_cli.commands.batch_options import execution_options
 from absorb_cli.commands.fit_options import output_option
-from absorb_cli.network.graph import network_of
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from absorb_cli.runner.run import Execution, Files, Job, fingerprint_of

@@ -7,12 +7,12 @@ from pathlib import Path
 import click
 import numpy as np
 
-from absorb_cli.analysis.gaps import forecast_gaps
 from absorb_cli.batch.inputs import find_inputs
 from absorb_cli.commands.batch_options import execution_options
 from absorb_cli.commands.fit_options import output_option
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.parameters import UNCORRECTED, mean_names
+from absorb_cli.posterior.gaps import forecast_gaps
 from absorb_cli.reading.options import AUTO, ReadOptions
 from absorb_cli.runner.run import Execution, Files, Job, derive_seed, fingerprint_of
 from absorb_cli.settings import Settings

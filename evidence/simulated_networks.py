@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 import numpy as np
 
+from absorb_cli.analyses.network.graph import Network, connected_groups, network_of
 from absorb_cli.commands.batch_options import execution_options
 from absorb_cli.commands.fit_options import output_option
 from absorb_cli.common.arrays import Floats
-from absorb_cli.network.graph import Network, connected_groups, network_of
 from absorb_cli.runner.run import Execution, Files, Job, fingerprint_of
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.choices import RULES

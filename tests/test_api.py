@@ -15,9 +15,9 @@ import pytest
 
 import absorb_cli
 from absorb_cli import InputError
-from absorb_cli.analysis import impact
+from absorb_cli.analyses.pairwise.terminal import summary_text
 from absorb_cli.api import fits
-from absorb_cli.presentation.fit_summary import summary_text
+from absorb_cli.posterior import impact
 from absorb_cli.sampling.arviz_import import load_arviz
 from absorb_cli.settings import Settings
 from tests.results.invented import invented_fit, named, wide_studies
@@ -149,7 +149,7 @@ def test_a_saved_result_is_the_folder_that_the_command_writes(absorb, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*figures were left out")
 def test_a_result_writes_its_reports(tmp_path, monkeypatch):
-    monkeypatch.setattr("absorb_cli.report.style.DOTS_PER_INCH", 40)
+    monkeypatch.setattr("absorb_cli.document.figures.style.DOTS_PER_INCH", 40)
     opened = absorb_cli.load_result(RELEASED / "result.json")
     opened.save(tmp_path / "all", report=True)
     for name in ("report.html", "report.docx"):

@@ -5,13 +5,13 @@ import re
 from tests.support import ROOT
 
 PACKAGE = ROOT / "absorb_cli"
-LAYERS = """common storage runner studies settings reading models sampling analysis frequentist
-    presentation results fitting sensitivity report save network batch simulation api serve
+LAYERS = """common studies settings reading models sampling posterior frequentist storage runner
+    analyses batch simulation api serve
     commands"""
 
 
 def rank(name):
-    layers = LAYERS.split()
+    layers, name = LAYERS.split(), name.replace("document", "analyses")
     return layers.index(name) if name in layers else -1
 
 

@@ -10,14 +10,14 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
+from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
+from absorb_cli.analyses.recognition import load_table
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.keywords import Arguments, Returned, as_keywords, naming_keywords
 from absorb_cli.reading import read
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
-from absorb_cli.results.folder import RECIPE_FILE
-from absorb_cli.results.recognition import load_table
 from absorb_cli.settings import Settings, defaults_of
 from absorb_cli.storage import receipts
 from absorb_cli.storage.saved_json import read_saved

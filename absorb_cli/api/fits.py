@@ -5,17 +5,20 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from absorb_cli.analysis.result import Result
+from absorb_cli.analyses.moderators import saved as moderator_files
+from absorb_cli.analyses.network.folder import is_network
+from absorb_cli.analyses.pairwise import folder, notebook
+from absorb_cli.analyses.pairwise import terminal as fit_summary
+from absorb_cli.analyses.pairwise import words as phrases
+from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.analyses.pairwise.saver import FitSaver
 from absorb_cli.api.calls import Place, Table, studies_of, under_recipe, warn, with_saved_recipe
 from absorb_cli.api.networks import NetworkFit, opened_network
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.keywords import naming_keywords
-from absorb_cli.network.saving.folder import is_network
-from absorb_cli.presentation import fit_summary, notebook, phrases
-from absorb_cli.results import folder, moderator_files, netcdf
 from absorb_cli.sampling.diagnostics import as_inference_data
-from absorb_cli.save import FitSaver
 from absorb_cli.settings import Settings
+from absorb_cli.storage import netcdf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +77,7 @@ class Fit(Result):
         `name` is its file's name without the ending: "forest", "intervals", "densities",
         "funnel", "trace" and so on, or "forest_2" for a second sheet.
         """
-        from absorb_cli.report.live_figure import live_figure
+        from absorb_cli.document.figures.pictures import live_figure
 
         return live_figure(self, name)
 
@@ -89,7 +92,7 @@ class Fit(Result):
     @naming_keywords
     def write_report(self, path: Place) -> None:
         """Write the report alone, to a file whose name ends in .html or .docx."""
-        from absorb_cli.report.page import write_report_file
+        from absorb_cli.document.html import write_report_file
 
         warn(write_report_file(self, Path(path)))
 
@@ -209,7 +212,7 @@ def fit(
     """
     given = dict(locals())
     # Here, so that opening a saved result never starts JAGS.
-    from absorb_cli.fitting import fit_with
+    from absorb_cli.analyses.pairwise.fit import fit_with
 
     settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
     return Fit(**vars(fit_with(studies_of(studies), settings, jobs)))

@@ -5,20 +5,20 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from absorb_cli.analyses.network import tables
+from absorb_cli.analyses.network.folder import load_network, posterior_groups
+from absorb_cli.analyses.network.record import NetworkResult
+from absorb_cli.analyses.network.saver import NetworkSaver
+from absorb_cli.analyses.network.terminal import summary_text
+from absorb_cli.analyses.pairwise.folder import POSTERIOR_FILE
+from absorb_cli.analyses.pairwise.terminal import wrapped
+from absorb_cli.analyses.recognition import load_table
 from absorb_cli.api.calls import Place, settle, warn, with_recipe, with_saved_recipe
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.keywords import as_keywords, naming_keywords
 from absorb_cli.common.safe_text import printable
-from absorb_cli.network.result import NetworkResult
-from absorb_cli.network.saving import tables
-from absorb_cli.network.saving.folder import load_network, posterior_groups
-from absorb_cli.network.saving.saver import NetworkSaver
-from absorb_cli.network.words.summary import summary_text
-from absorb_cli.presentation.fit_summary import wrapped
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
-from absorb_cli.results.folder import POSTERIOR_FILE
-from absorb_cli.results.recognition import load_table
 from absorb_cli.sampling.diagnostics import as_inference_data
 from absorb_cli.settings import network_defaults
 
@@ -61,7 +61,7 @@ class NetworkFit(NetworkResult):
 
         With several outcomes, add the number of one, as in "forest2".
         """
-        from absorb_cli.network.figures.catalogue import live_figure
+        from absorb_cli.analyses.network.figures.catalogue import live_figure
 
         return live_figure(self, name)
 
@@ -75,7 +75,7 @@ class NetworkFit(NetworkResult):
     @naming_keywords
     def write_report(self, path: Place) -> None:
         """Write the report alone, to a file whose name ends in .html or .docx."""
-        from absorb_cli.network.reports import write_report_file
+        from absorb_cli.analyses.network.reports import write_report_file
 
         warn(write_report_file(self, Path(path)))
 
@@ -107,7 +107,7 @@ def fit_network(data: "Place | DataFrame", **options: Any) -> NetworkFit:
     1  Response  Hypericum  Placebo  significance
     """
     # Here, so that opening a saved result never starts JAGS.
-    from absorb_cli.network.fitting import fit_table
+    from absorb_cli.analyses.network.fit import fit_table
 
     names = [field.name for field in fields(ReadOptions) if field.name in options]
     reading, defaults = (

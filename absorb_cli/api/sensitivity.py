@@ -5,14 +5,14 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from absorb_cli.analysis.result import Result
-from absorb_cli.analysis.scenarios import Sensitivity
+from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.analyses.pairwise.saver import SensitivitySaver
+from absorb_cli.analyses.pairwise.terminal import wrapped
+from absorb_cli.analyses.sensitivity.record import Sensitivity
+from absorb_cli.analyses.sensitivity.saved import sensitivity_records
+from absorb_cli.analyses.sensitivity.terminal import sensitivity_text
 from absorb_cli.api.calls import Place, Table, settle, studies_of, warn
 from absorb_cli.common.keywords import as_keywords, naming_keywords
-from absorb_cli.presentation.fit_summary import wrapped
-from absorb_cli.presentation.sensitivity_summary import sensitivity_text
-from absorb_cli.save import SensitivitySaver
-from absorb_cli.sensitivity.storage import sensitivity_records
 from absorb_cli.settings import SENSITIVITY_FIELDS, Variations, defaults_of
 from absorb_cli.studies.table import Studies
 
@@ -49,8 +49,8 @@ class SensitivityAnalysis:
 
     def figure(self) -> "Figure":
         """Every scenario's intervals as a Matplotlib figure, with no file written."""
-        from absorb_cli.report.live_figure import chosen_figure
-        from absorb_cli.report.sensitivity_figure import NAME, draw_sensitivity
+        from absorb_cli.analyses.sensitivity.figure import NAME, draw_sensitivity
+        from absorb_cli.document.figures.pictures import chosen_figure
 
         found = self._found
         names = [*(o.name for o in found.outcomes), *(row.label for row in found.scenarios)]
@@ -93,7 +93,7 @@ def sensitivity_analysis(
         Print it, or use its `conclusions`, `to_frame`, `figure` and `save`.
     """
     # Here, so that opening a saved result never starts JAGS.
-    from absorb_cli.sensitivity.run import analyse_sensitivity
+    from absorb_cli.analyses.sensitivity.fit import analyse_sensitivity
 
     if unknown := sorted(options.keys() - {*SENSITIVITY_FIELDS, "jobs"}):
         raise TypeError(f"sensitivity_analysis() got an unexpected keyword argument {unknown[0]!r}")

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from absorb_cli.analysis import cochrane_reference as paper
 from absorb_cli.batch import meta_evaluation
 from absorb_cli.batch.manifest import HISTOGRAM_FILE
 from absorb_cli.batch.rows import Row
+from absorb_cli.batch.terminal import D_TITLES
 from absorb_cli.common.arrays import Floats
-from absorb_cli.presentation.batch_summary import D_TITLES
-from absorb_cli.report import style
+from absorb_cli.document.figures import style
+from absorb_cli.posterior import cochrane_reference as paper
 from absorb_cli.storage.output import OutputFolder
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from absorb_cli.analyses.pairwise.folder import BATCH_FILE
 from absorb_cli.batch.manifest import RESERVED_NAMES
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.prose import listed
@@ -17,7 +18,6 @@ from absorb_cli.reading.options import AUTO, ReadOptions
 from absorb_cli.reading.read import READABLE_SUFFIXES, is_companion, is_data_package
 from absorb_cli.reading.recipes.loading import document_of, is_recipe
 from absorb_cli.reading.recipes.recipe import Recipe
-from absorb_cli.results.folder import BATCH_FILE
 from absorb_cli.runner.task import fingerprint_of
 from absorb_cli.storage.output import is_output
 

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.analyses.pairwise.folder import BATCH_FILE, RESULT_FILE
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.results.folder import BATCH_FILE, RESULT_FILE
 from absorb_cli.runner.ledger import SCHEMA
 from absorb_cli.storage.output import OutputFolder
 from absorb_cli.storage.saved_json import MalformedError, decode, read_json

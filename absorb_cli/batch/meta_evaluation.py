@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.analysis import cochrane_reference as paper
 from absorb_cli.batch.rows import D_MEASURES, OUTCOME_DS, PAIR_DS, Row, changes_of, values_of
 from absorb_cli.batch.summary import status_counts
+from absorb_cli.posterior import cochrane_reference as paper
 from absorb_cli.runner.ledger import SCHEMA
 from absorb_cli.version import __version__
 

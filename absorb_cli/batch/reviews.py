@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.analyses.network.folder import network_files
+from absorb_cli.analyses.pairwise.folder import result_files
 from absorb_cli.batch.inputs import Input, reading_for
 from absorb_cli.batch.manifest import Entry, write_manifest
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.network.saving.folder import network_files
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import Source, load_source, read_arms, read_with
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
-from absorb_cli.results.folder import result_files
 from absorb_cli.runner.task import Files, Job, derive_seed, fingerprint_of
 from absorb_cli.settings import Settings, network_defaults
 from absorb_cli.storage.output import OutputFolder
@@ -80,8 +80,8 @@ class Review:
 
     def fit(self) -> Files:
         # Imported here, so that the coordinator never loads JAGS.
-        from absorb_cli.fitting import fit_with
-        from absorb_cli.network.fitting import fit_table
+        from absorb_cli.analyses.network.fit import fit_table
+        from absorb_cli.analyses.pairwise.fit import fit_with
 
         settings = replace(self.settings, seed=self.seed)
         if self.is_network:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from absorb_cli.analysis.result import Result
+from absorb_cli.analyses.network.record import NetworkResult
+from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.frequentist.standard import standard_result
-from absorb_cli.network.result import NetworkResult
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.table import Studies, outcome_pairs

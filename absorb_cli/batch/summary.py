@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from absorb_cli.analyses.network.folder import is_network, load_network
+from absorb_cli.analyses.pairwise.folder import RESULT_FILE, load_result
+from absorb_cli.analyses.pairwise.released import follows_from_fit
 from absorb_cli.batch.manifest import SUMMARY_FILE, Entry, read_manifest
 from absorb_cli.batch.rows import LATER_COLUMNS, Row, columns_of, network_cells, result_cells
 from absorb_cli.common.errors import EXIT_FAILED, EXIT_NOT_CONVERGED, InputError
 from absorb_cli.common.safe_text import csv_text
-from absorb_cli.network.saving.folder import is_network, load_network
-from absorb_cli.results.folder import RESULT_FILE, load_result
-from absorb_cli.results.released import follows_from_fit
 from absorb_cli.runner.ledger import state_of
 from absorb_cli.runner.summary import write_summary
 from absorb_cli.runner.task import Files

@@ -68,11 +68,11 @@ def command(
       absorb batch sample_data -o whole --outcomes all --model significance
       absorb batch 'reviews/**/*.rm5' -o batch --shard 2/8 --timeout 600
     """
+    from absorb_cli.analyses.pairwise.folder import network_names, result_names
     from absorb_cli.batch import meta_evaluation, summary
+    from absorb_cli.batch import terminal as batch_summary
     from absorb_cli.batch.inputs import find_inputs
     from absorb_cli.batch.reviews import BatchOptions, plan_batch
-    from absorb_cli.presentation import batch_summary
-    from absorb_cli.results.folder import network_names, result_names
     from absorb_cli.runner.run import run_tasks
 
     given = asked.given | ({"seed": seed} if is_given("seed") else {})

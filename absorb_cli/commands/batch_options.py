@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Off a terminal, as in a cluster job's log, progress is a line this often.
 LOG_SECONDS = 30
-PRELOAD = ("absorb_cli.fitting",)
+PRELOAD = ("absorb_cli.analyses.pairwise.fit",)
 
 _OPTIONS = (
     jobs_option,

@@ -24,9 +24,9 @@ def command(folder: Path, output_format: str, quiet: bool) -> None:
       absorb collect batch --format csv > reviews.csv
     """
     from absorb_cli.batch import meta_evaluation, summary
+    from absorb_cli.batch import terminal as batch_summary
     from absorb_cli.batch.histograms import renew_histograms
     from absorb_cli.batch.manifest import read_manifest
-    from absorb_cli.presentation import batch_summary
 
     read_manifest(folder)  # so that nothing is written to a folder that is not a batch
     saving = summary.batch_folder(folder)

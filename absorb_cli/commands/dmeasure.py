@@ -48,9 +48,10 @@ def command(
       absorb fit sample_data/linde2015.csv | absorb dmeasure
       absorb dmeasure corrected_draws.csv uncorrected_draws.csv
     """
-    from absorb_cli.presentation import fit_summary
+    from absorb_cli.analyses.dmeasure import sources as impact_sources
+    from absorb_cli.analyses.pairwise import tables
+    from absorb_cli.analyses.pairwise import terminal as fit_summary
     from absorb_cli.reading.read import read_with
-    from absorb_cli.results import impact_sources, tables
 
     if not sources and sys.stdin.isatty():
         raise click.UsageError("Name a SOURCE, or pipe in a fit: absorb fit DATA | absorb dmeasure")

@@ -8,12 +8,13 @@ from absorb_cli.batch.inputs import find_inputs
 from absorb_cli.commands import console
 from absorb_cli.commands.batch_options import PRELOAD, batch_progress, warning_of_moves
 from absorb_cli.common.errors import EXIT_FAILED
-from absorb_cli.presentation import evaluation_summary, hiding_summary
 from absorb_cli.runner.run import Execution, Files, Shard, Task, run_tasks, write_summary
 from absorb_cli.settings import Settings
 from absorb_cli.simulation import evaluation
+from absorb_cli.simulation import terminal as evaluation_summary
 from absorb_cli.simulation.evaluation import Document
 from absorb_cli.simulation.hiding import summary
+from absorb_cli.simulation.hiding import terminal as hiding_summary
 from absorb_cli.simulation.hiding.study import Protocol, plan_hidings
 from absorb_cli.simulation.hiding.tables import complete_tables
 from absorb_cli.simulation.replication import REPLICATION_FILE

@@ -15,7 +15,7 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.settings import Settings
 
 if TYPE_CHECKING:
-    from absorb_cli.analysis.result import Result
+    from absorb_cli.analyses.pairwise.record import Result
     from absorb_cli.studies.table import Studies
 
 
@@ -50,11 +50,12 @@ def command(
       absorb fit review.rm5 --outcomes 1.1 1.4 --likelihood full -o results --report
       absorb fit sample_data/antidepressants.csv --outcome Remission --model significance
     """
-    from absorb_cli.presentation import fit_summary
+    from absorb_cli.analyses.pairwise import saved as document
+    from absorb_cli.analyses.pairwise import tables
+    from absorb_cli.analyses.pairwise import terminal as fit_summary
+    from absorb_cli.analyses.pairwise.saver import FitSaver
+    from absorb_cli.analyses.recognition import load_table
     from absorb_cli.reading.read import read_with
-    from absorb_cli.results import document, tables
-    from absorb_cli.results.recognition import load_table
-    from absorb_cli.save import FitSaver
 
     studies = read_with(load_table(data), reading)
     saver = output and FitSaver(output, studies, settings, data, report=report, csv_draws=draws_csv)
@@ -78,6 +79,6 @@ def fit_showing_progress(
     console.note_columns(studies, quiet)
     with StatusLine(quiet) as status:
         status.show("Starting JAGS")
-        from absorb_cli.fitting import fit_with
+        from absorb_cli.analyses.pairwise.fit import fit_with
 
         return fit_with(studies, settings, jobs, status.show_sampling)

@@ -49,11 +49,12 @@ def command(
       absorb network sample_data/depression_network.toml -o results --report
       absorb network trials.csv --outcome response --favoured higher --node-splitting
     """
-    from absorb_cli.network.saving import document, tables
-    from absorb_cli.network.saving.saver import NetworkSaver
-    from absorb_cli.network.words import summary
+    from absorb_cli.analyses.network import saved as document
+    from absorb_cli.analyses.network import tables
+    from absorb_cli.analyses.network import terminal as summary
+    from absorb_cli.analyses.network.saver import NetworkSaver
+    from absorb_cli.analyses.recognition import load_table
     from absorb_cli.reading.read import read_arms
-    from absorb_cli.results.recognition import load_table
 
     table = read_arms(load_table(data), reading)
     saver = output and NetworkSaver(
@@ -62,7 +63,7 @@ def command(
     console.note_columns(table, quiet)
     with StatusLine(quiet) as status:
         status.show("Starting JAGS")
-        from absorb_cli.network.fitting import fit_table
+        from absorb_cli.analyses.network.fit import fit_table
 
         result = fit_table(table, settings, jobs, status.show_sampling)
     console.note_ending([*result.warnings, *(saver.save(result) if saver else ())], output, quiet)

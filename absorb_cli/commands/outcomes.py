@@ -23,7 +23,7 @@ def command(data: str, reading: ReadOptions, output_format: str, quiet: bool) ->
     Example:
       absorb outcomes review.rm5
     """
-    from absorb_cli.presentation import outcome_listing
+    from absorb_cli.reading.listings import outcomes as outcome_listing
     from absorb_cli.reading.problems import raise_problems
     from absorb_cli.reading.read import read_review
 

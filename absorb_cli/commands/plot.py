@@ -30,9 +30,9 @@ def command(folder: Path, output: Path | None, file_format: str, quiet: bool) ->
       absorb plot results
       absorb plot results --format pdf -o manuscript
     """
-    from absorb_cli.network.figures import catalogue
-    from absorb_cli.network.saving.folder import is_network, load_network
-    from absorb_cli.report.plots import FIGURES_FOLDER, write_figures
+    from absorb_cli.analyses.network.figures import catalogue
+    from absorb_cli.analyses.network.folder import is_network, load_network
+    from absorb_cli.analyses.outputs import FIGURES_FOLDER, write_figures
 
     if folder.is_dir() and is_network(folder):
         output = output or folder / FIGURES_FOLDER

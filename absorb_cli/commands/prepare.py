@@ -40,7 +40,7 @@ def command(
       absorb prepare review.rm5 --outcomes 1.6 1.7 > studies.csv
     """
     from absorb_cli.models.priors import units_warnings
-    from absorb_cli.presentation import study_listing
+    from absorb_cli.reading.listings import studies as study_listing
     from absorb_cli.reading.read import read_with
     from absorb_cli.settings import Settings
     from absorb_cli.studies.prepared import prepared_csv
@@ -76,7 +76,7 @@ def _explained(
     data: str, reading: ReadOptions, output_format: str
 ) -> tuple["Studies", dict[str, Any]]:
     """The table, and what JSON adds to it. Other formats are explained at once, even if refused."""
-    from absorb_cli.presentation.reading_explanation import explanation_document, explanation_text
+    from absorb_cli.reading.listings.explanation import explanation_document, explanation_text
     from absorb_cli.reading.read import read_explained
 
     document: dict[str, Any] = {}

@@ -21,10 +21,10 @@ def command(folder: Path, quiet: bool) -> None:
     Example:
       absorb report results
     """
-    from absorb_cli.network.reports import write_reports
-    from absorb_cli.network.saving.folder import is_network, load_network
-    from absorb_cli.report.page import write_report
-    from absorb_cli.results.folder import REPORT_FILE
+    from absorb_cli.analyses.network.folder import is_network, load_network
+    from absorb_cli.analyses.network.reports import write_reports
+    from absorb_cli.analyses.pairwise.folder import REPORT_FILE
+    from absorb_cli.document.html import write_report
 
     if folder.is_dir() and is_network(folder):
         notices = write_reports(load_network(folder), folder)

@@ -79,18 +79,18 @@ def command(
       absorb sensitivity sample_data/linde2015.csv -o results
       absorb sensitivity sample_data/gibson2002.csv --favoured lower --odds-values 2,4,8
     """
-    from absorb_cli.presentation import sensitivity_summary
+    from absorb_cli.analyses.pairwise.saver import SensitivitySaver
+    from absorb_cli.analyses.recognition import load_table
+    from absorb_cli.analyses.sensitivity import saved as storage
+    from absorb_cli.analyses.sensitivity import terminal as sensitivity_summary
     from absorb_cli.reading.read import read_with
-    from absorb_cli.results.recognition import load_table
-    from absorb_cli.save import SensitivitySaver
-    from absorb_cli.sensitivity import storage
 
     studies = read_with(load_table(data), reading)
     saver = output and SensitivitySaver(output, studies, data)
     console.note_columns(studies, quiet)
     with StatusLine(quiet) as status:
         status.show("Starting JAGS")
-        from absorb_cli.sensitivity.run import analyse_sensitivity
+        from absorb_cli.analyses.sensitivity.fit import analyse_sensitivity
 
         variations = Variations(k_values, rho_values, odds_values, leave_one_out)
         found = analyse_sensitivity(studies, settings, variations, jobs, status.show_sampling)

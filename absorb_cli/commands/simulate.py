@@ -47,8 +47,8 @@ def command(
       absorb simulate --experiment 3 --studies 50 --seed 1 | absorb fit -
       absorb simulate --outcomes 5 --unreported 0.3 | absorb fit - --outcomes all
     """
-    from absorb_cli.presentation.study_listing import studies_text
-    from absorb_cli.results.document import SCHEMA, table_document
+    from absorb_cli.analyses.pairwise.saved import SCHEMA, table_document
+    from absorb_cli.reading.listings.studies import studies_text
     from absorb_cli.simulation.generate import describe, simulate, with_intercepts
     from absorb_cli.studies.prepared import prepared_csv
 

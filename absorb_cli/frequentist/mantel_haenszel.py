@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from absorb_cli.analysis.counts import EventCounts, event_counts
 from absorb_cli.frequentist.estimate import Estimate, Unavailable, with_interval
+from absorb_cli.studies.counts import EventCounts, event_counts
 from absorb_cli.studies.table import Studies
 
 NO_COUNTS = Unavailable(

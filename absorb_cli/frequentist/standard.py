@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from absorb_cli.analysis.intervals import shown, significant_sign
 from absorb_cli.common.arrays import Floats
 from absorb_cli.frequentist.univariate import fit_random_effects
+from absorb_cli.posterior.intervals import shown, significant_sign
 from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.table import Studies, estimates_of
 

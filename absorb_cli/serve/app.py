@@ -16,11 +16,11 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
+from absorb_cli.analyses.pairwise.folder import REPORT_FILE
 from absorb_cli.common.errors import AbsorbError, InputError
 from absorb_cli.common.keywords import as_keywords
 from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.limits import MAX_RECIPE_BYTES
-from absorb_cli.results.folder import REPORT_FILE
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.desk import Desk, describe
 from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens

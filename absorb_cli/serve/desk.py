@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.recipes.writing import recipe_text
-from absorb_cli.results.folder import RECIPE_FILE
 from absorb_cli.serve import opening
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.documents import checked_document, shaped

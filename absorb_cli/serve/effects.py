@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from statistics import NormalDist, median_low
 from typing import Any
 
-from absorb_cli.analysis.intervals import shown
-from absorb_cli.presentation.missing_results import KIND_WORDS
-from absorb_cli.presentation.wording import decimals, interval_texts
+from absorb_cli.document.missing_words import KIND_WORDS
+from absorb_cli.document.wording import decimals, interval_texts
+from absorb_cli.posterior.intervals import shown
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.explanation import worked_example
 from absorb_cli.reading.compare.study_notes import gap_kinds

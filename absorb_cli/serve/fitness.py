@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
-from absorb_cli.analysis.moderators.plan import plan_moderators
+from absorb_cli.analyses.moderators.plan import plan_moderators
+from absorb_cli.analyses.network.checks import checked_networks
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.keywords import as_keywords
-from absorb_cli.network.checks import checked_networks
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.settings import Settings, network_defaults

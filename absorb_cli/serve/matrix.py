@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.analysis.moderators.plan import MOST_LEVELS
+from absorb_cli.analyses.moderators.plan import MOST_LEVELS
 from absorb_cli.common.prose import counted
-from absorb_cli.presentation.study_listing import counts_sentence
-from absorb_cli.presentation.wording import null_value
+from absorb_cli.document.wording import null_value
+from absorb_cli.reading.listings.studies import counts_sentence
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.settings import RISK_MEASURES

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.presentation.missing_results import KIND_WORDS
-from absorb_cli.presentation.wording import null_value
+from absorb_cli.document.missing_words import KIND_WORDS
+from absorb_cli.document.wording import null_value
 from absorb_cli.reading.limits import MAX_FILE_BYTES
 from absorb_cli.reading.marks import stated_kind
 from absorb_cli.reading.recipes import keys

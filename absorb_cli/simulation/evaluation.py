@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.models.parameters import mean_names
-from absorb_cli.results.document import SCHEMA
 from absorb_cli.runner.ledger import state_of
 from absorb_cli.runner.task import Files
 from absorb_cli.settings import Settings

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from absorb_cli.analysis.gaps import forecast_gaps
-from absorb_cli.analysis.intervals import shown, summarise
 from absorb_cli.common.errors import AbsorbError, EngineError
 from absorb_cli.frequentist.estimate import Estimate, Unavailable
 from absorb_cli.frequentist.methods import compare_methods
 from absorb_cli.frequentist.saracini import saracini_held
 from absorb_cli.models.families import build_model
 from absorb_cli.models.parameters import UNCORRECTED, Draws, mean_names
+from absorb_cli.posterior.gaps import forecast_gaps
+from absorb_cli.posterior.intervals import shown, summarise
 from absorb_cli.sampling.run import sample
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.choices import COMPARISONS

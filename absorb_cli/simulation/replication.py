@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from absorb_cli.results.document import SCHEMA
+from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.runner.task import Files, derive_seed
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.design import Design

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from absorb_cli.analysis.gaps import forecast_gaps
+from absorb_cli.posterior.gaps import forecast_gaps
 from absorb_cli.settings import Settings
 from tests.models import oracle
 from tests.support import make_studies

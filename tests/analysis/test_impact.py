@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import integrate, signal, stats
 
 from absorb_cli import InputError, d_measure
-from absorb_cli.analysis import cochrane_reference
+from absorb_cli.posterior import cochrane_reference
 
 DRAWS = 4000
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from absorb_cli.analysis.intervals import compare, pooled_effect, summarise
-from absorb_cli.analysis.records import Parameter
-from absorb_cli.analysis.reporting import reporting_check
+from absorb_cli.posterior.intervals import compare, pooled_effect, summarise
+from absorb_cli.posterior.records import Parameter
+from absorb_cli.posterior.reporting import reporting_check
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 from tests.support import make_studies

@@ -1,4 +1,4 @@
-from absorb_cli.analysis.missing import Share, missing_shares
+from absorb_cli.studies.missing import Share, missing_shares
 from tests.support import make_studies
 
 SEEN, GAP = (0.1, 0.2), (None, None)

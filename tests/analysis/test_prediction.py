@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from absorb_cli.analysis.prediction import chance_beyond, prediction_interval
+from absorb_cli.posterior.prediction import chance_beyond, prediction_interval
 from absorb_cli.studies.measures import Outcome
 
 DIFFERENCE, RATIO = Outcome("Pain", "MD"), Outcome("Death", "RR")

@@ -6,7 +6,7 @@ import pytest
 from absorb_cli.batch.histograms import percent_per_bin
 from absorb_cli.batch.meta_evaluation import batch_document, meta_evaluation, papers_evaluation
 from absorb_cli.batch.rows import COLUMNS, D_MEASURES
-from absorb_cli.presentation.batch_summary import batch_text
+from absorb_cli.batch.terminal import batch_text
 from tests.batch.helpers import QUICK, summary_rows
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from absorb_cli.batch.meta_evaluation import batch_document
 from absorb_cli.batch.rows import COLUMNS
-from absorb_cli.presentation.batch_summary import batch_text
+from absorb_cli.batch.terminal import batch_text
 from tests import support
 from tests.batch.helpers import QUICK, summary_rows
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import kendalltau
 
-from absorb_cli.analysis.asymmetry import funnel_tests
+from absorb_cli.frequentist.asymmetry import funnel_tests
 from tests.frequentist.cases import PINNED, data_of, pinned_cases
 
 
@@ -61,5 +61,5 @@ def test_the_rank_test_matches_scipy(count, tied):
 
 
 def test_does_not_import_scipy_stats():
-    code = "import sys, absorb_cli.analysis.asymmetry; print('scipy.stats' in sys.modules)"
+    code = "import sys, absorb_cli.frequentist.asymmetry; print('scipy.stats' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from absorb_cli import InputError, fit
-from absorb_cli.analysis.gaps import forecast_gaps
 from absorb_cli.models.families import build_model, family_of
+from absorb_cli.posterior.gaps import forecast_gaps
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import select_outcomes, with_silent_rows
 from tests.models import oracle

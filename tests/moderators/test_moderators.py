@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from absorb_cli import InputError, fit, load_result
-from absorb_cli.analysis.moderators.plan import plan_moderators
-from absorb_cli.presentation.moderators import verdict
-from absorb_cli.results.folder import result_files, write_result_files
+from absorb_cli.analyses.moderators.plan import plan_moderators
+from absorb_cli.analyses.moderators.words import verdict
+from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
 from absorb_cli.settings import Settings
 from tests.results.test_folder import count_refusals
 from tests.support import make_studies

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from absorb_cli.network.fitting import fit_table
+from absorb_cli.analyses.network.fit import fit_table
 from absorb_cli.settings import Settings
 from absorb_cli.studies.arms import ArmTable, StudyArms
 from absorb_cli.studies.measures import Outcome

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from absorb_cli.analyses.network.checks import MOST_TREATMENTS, checked_networks
 from absorb_cli.common.errors import InputError
-from absorb_cli.network.checks import MOST_TREATMENTS, checked_networks
 from tests.network.invented import GAPS, arm_table, fitted, gap, random_studies, study
 
 STUDIES = random_studies()

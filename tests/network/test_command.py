@@ -11,10 +11,10 @@ import pytest
 from click.testing import CliRunner
 
 from absorb_cli import InputError, fit_network, load_result
+from absorb_cli.analyses.network.report.estimates import outcome_texts
+from absorb_cli.analyses.network.saved import to_document
+from absorb_cli.analyses.pairwise.folder import network_names
 from absorb_cli.commands.main import cli
-from absorb_cli.network.saving.document import to_document
-from absorb_cli.network.words.tables import outcome_texts
-from absorb_cli.results.folder import network_names
 from tests.models.checks import assert_agrees
 from tests.support import QUICK, SAMPLES, SHARED, write_table
 

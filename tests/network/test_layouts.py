@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from absorb_cli.analyses.network.design import network_design
+from absorb_cli.analyses.network.graph import network_of
 from absorb_cli.common.errors import InputError
 from absorb_cli.models.design.contrasts import independent_contrasts
-from absorb_cli.network.design import network_design
-from absorb_cli.network.graph import network_of
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from tests.network.invented import arm_table, random_studies

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import scipy
 
-from absorb_cli.network import league
-from absorb_cli.network.design import network_design, splittable_pairs
-from absorb_cli.network.graph import network_of
+from absorb_cli.analyses.network import league
+from absorb_cli.analyses.network.design import network_design, splittable_pairs
+from absorb_cli.analyses.network.graph import network_of
 from absorb_cli.studies.arms import StudyArms
 from absorb_cli.studies.table import CellKind
 from tests.models.checks import assert_matches, draws_of, evenly_weighted

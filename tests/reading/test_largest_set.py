@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from absorb_cli.presentation.outcome_listing import outcomes_document, outcomes_text
+from absorb_cli.reading.listings.outcomes import outcomes_document, outcomes_text
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_review, source_from_bytes
 from tests.reading.helpers import read

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from absorb_cli.presentation.study_listing import counts_sentence
+from absorb_cli.reading.listings.studies import counts_sentence
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.studies.prepared import prepared_csv
 from tests.reading.helpers import WIDE, assert_same_studies, codes, read, refusal

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result, read_studies
-from absorb_cli.results.document import table_document, to_document
-from absorb_cli.sensitivity.storage import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.pairwise.saved import table_document, to_document
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
 
 
 @pytest.fixture(params=["schema1"])

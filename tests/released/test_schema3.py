@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result
-from absorb_cli.network.saving.document import to_document
-from absorb_cli.network.saving.tables import csv_files
+from absorb_cli.analyses.network.saved import to_document
+from absorb_cli.analyses.network.tables import csv_files
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from tests.released.test_released_formats import assert_holds

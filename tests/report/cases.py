@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from absorb_cli import fit
-from absorb_cli.analysis.scenarios import Interval, Scenario, Sensitivity, TippingPoint
-from absorb_cli.report.figures.catalogue import relevant_kinds
-from absorb_cli.report.figures.lettering import style_for
-from absorb_cli.results.folder import result_files, write_result_files
-from absorb_cli.sensitivity.storage import sensitivity_files, table_digest
+from absorb_cli.analyses.pairwise.figures.catalogue import relevant_kinds
+from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
+from absorb_cli.analyses.sensitivity.record import Interval, Scenario, Sensitivity, TippingPoint
+from absorb_cli.analyses.sensitivity.saved import sensitivity_files, table_digest
+from absorb_cli.document.figures.lettering import style_for
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import select_outcomes
 from tests.support import make_studies

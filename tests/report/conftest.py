@@ -1,6 +1,6 @@
 import pytest
 
-from absorb_cli.report import style
+from absorb_cli.document.figures import style
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -15,11 +15,11 @@ import numpy as np
 import pytest
 from matplotlib.image import imsave
 
+from absorb_cli.analyses.pairwise import words as phrases
+from absorb_cli.analyses.pairwise.figures.catalogue import Picture
 from absorb_cli.common.safe_text import printable
-from absorb_cli.presentation import phrases
-from absorb_cli.report import page
-from absorb_cli.report.figures.catalogue import Picture
-from absorb_cli.report.strips import strips_of
+from absorb_cli.document import html as page
+from absorb_cli.document.figures.strips import strips_of
 from tests.report.cases import AWKWARD_LABELS, drawn, fitted, sensitivity_of
 
 FLAGS = [

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from absorb_cli.report.sensitivity_figure import sensitivity_figure
+from absorb_cli.analyses.sensitivity.figure import sensitivity_figure
 from tests.report.cases import fitted, save, sensitivity_of
 from tests.support import ROOT
 
@@ -15,7 +15,7 @@ SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 RUN_AND_LIST_ENGINES = """
 import sys
 from absorb_cli.commands.main import cli
-import absorb_cli.report.page
+import absorb_cli.document.html
 cli(sys.argv[1:], standalone_mode=False)
 sys.exit(", ".join({"arviz", "pyjags"} & set(sys.modules)) or None)
 """

@@ -13,11 +13,11 @@ from matplotlib.path import Path as Outline
 from matplotlib.text import Text
 from scipy.special import expit, ndtr
 
-from absorb_cli.presentation import phrases
-from absorb_cli.presentation.missing_results import KIND_WORDS
-from absorb_cli.report.figures.catalogue import KINDS
-from absorb_cli.report.figures.lettering import style_for
-from absorb_cli.report.sensitivity_figure import SOME_NOT_CONVERGED, draw_sensitivity
+from absorb_cli.analyses.pairwise import words as phrases
+from absorb_cli.analyses.pairwise.figures.catalogue import KINDS
+from absorb_cli.analyses.sensitivity.figure import SOME_NOT_CONVERGED, draw_sensitivity
+from absorb_cli.document.figures.lettering import style_for
+from absorb_cli.document.missing_words import KIND_WORDS
 from tests.report.cases import drawn, fitted, many_studies, sensitivity_of
 
 DRAW = {kind.name: kind.draw for kind in KINDS}

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from absorb_cli import fit
-from absorb_cli.presentation.arms import arm_columns
-from absorb_cli.presentation.doubts import result_warnings
-from absorb_cli.report.figures.forest import draw_forest
-from absorb_cli.report.figures.intervals import draw_intervals
-from absorb_cli.report.figures.lettering import style_for
-from absorb_cli.report.figures.sides import side_labels
-from absorb_cli.report.figures.subgroups import draw_subgroups
-from absorb_cli.report.strips import strips_of
+from absorb_cli.analyses.moderators.figures.subgroups import draw_subgroups
+from absorb_cli.analyses.pairwise.doubts import result_warnings
+from absorb_cli.analyses.pairwise.figures.arms import arm_columns
+from absorb_cli.analyses.pairwise.figures.forest import draw_forest
+from absorb_cli.analyses.pairwise.figures.intervals import draw_intervals
+from absorb_cli.document.figures.lettering import style_for
+from absorb_cli.document.figures.sides import side_labels
+from absorb_cli.document.figures.strips import strips_of
 from tests.report.test_figures import drawn_texts, layout_faults, words
 from tests.results.invented import counted_studies, invented_fit
 from tests.support import make_studies

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from absorb_cli.report.figures import lettering
-from absorb_cli.report.figures.scales import set_ticks
+from absorb_cli.document.figures import lettering
+from absorb_cli.document.figures.scales import set_ticks
 
 # It comes with matplotlib, and has mathematical letters that our font lacks.
 STIX = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneral.ttf"))

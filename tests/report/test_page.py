@@ -9,15 +9,16 @@ from dataclasses import replace
 import pytest
 
 from absorb_cli import read_studies
-from absorb_cli.analysis.scenarios import SARACINI_LABEL, Scenario
+from absorb_cli.analyses.pairwise import terminal as fit_summary
+from absorb_cli.analyses.pairwise import words as phrases
+from absorb_cli.analyses.pairwise.figures.catalogue import Picture
+from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
+from absorb_cli.analyses.pairwise.verdicts import verdicts
+from absorb_cli.analyses.sensitivity.record import SARACINI_LABEL, Scenario
 from absorb_cli.common.errors import Notice
-from absorb_cli.presentation import fit_summary, phrases
-from absorb_cli.presentation.page.cells import Group, Table
-from absorb_cli.presentation.page.methods import methods_paragraphs
-from absorb_cli.presentation.page.references import references
-from absorb_cli.presentation.verdicts import verdicts
-from absorb_cli.report import page
-from absorb_cli.report.figures.catalogue import Picture
+from absorb_cli.document import html as page
+from absorb_cli.document.blocks import Group, Table
+from absorb_cli.document.citations import references
 from tests.report.cases import fitted, save, sensitivity_of
 from tests.results.invented import invented_fit
 from tests.support import QUICK, ROOT

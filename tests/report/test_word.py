@@ -7,9 +7,9 @@ import subprocess
 import docx
 import pytest
 
-from absorb_cli.presentation.page.cells import Group, Table
-from absorb_cli.report.page import write_report
-from absorb_cli.report.word import word_bytes
+from absorb_cli.document.blocks import Group, Table
+from absorb_cli.document.html import write_report
+from absorb_cli.document.word import word_bytes
 from tests.report.cases import AWKWARD_LABELS, fitted, save, sensitivity_of
 
 

@@ -5,7 +5,7 @@ from unittest import mock
 
 import numpy as np
 
-from absorb_cli import fitting
+from absorb_cli.analyses.pairwise import fit as fitting
 from absorb_cli.sampling.run import Run
 from absorb_cli.settings import Settings
 from tests.support import MIXED_ROWS, make_studies

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from absorb_cli import InputError, d_measure, load_result
-from absorb_cli.results.document import from_document, table_document, to_document
-from absorb_cli.results.folder import result_files, write_result_files
+from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
+from absorb_cli.analyses.pairwise.saved import from_document, table_document, to_document
 from tests.results.invented import invented_fit, named, wide_studies
 from tests.support import ROOT
 

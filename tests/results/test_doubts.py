@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from absorb_cli.analysis.modes import two_modes
-from absorb_cli.analysis.records import Reporting
-from absorb_cli.presentation.doubts import all_warnings, reporting_mismatch
-from absorb_cli.presentation.fit_summary import verdict_text
-from absorb_cli.presentation.verdicts import verdicts
+from absorb_cli.analyses.pairwise.doubts import all_warnings, reporting_mismatch
+from absorb_cli.analyses.pairwise.terminal import verdict_text
+from absorb_cli.analyses.pairwise.verdicts import verdicts
+from absorb_cli.posterior.modes import two_modes
+from absorb_cli.posterior.records import Reporting
 from tests.results.invented import counted_studies, invented_fit, wide_studies
 from tests.support import make_studies
 

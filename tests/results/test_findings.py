@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from absorb_cli.analysis.absolute import Risk, absolute_effects, treated_risk
-from absorb_cli.presentation.fit_summary import summary_text
-from absorb_cli.presentation.page.findings import findings_table, results_paragraphs
-from absorb_cli.presentation.risks import difference_text
-from absorb_cli.results.document import from_document, to_document
-from absorb_cli.results.tables import findings_csv
-from absorb_cli.sensitivity.storage import table_digest
+from absorb_cli.analyses.pairwise.absolute import Risk, absolute_effects, treated_risk
+from absorb_cli.analyses.pairwise.report.findings import findings_table, results_paragraphs
+from absorb_cli.analyses.pairwise.risks import difference_text
+from absorb_cli.analyses.pairwise.saved import from_document, to_document
+from absorb_cli.analyses.pairwise.tables import findings_csv
+from absorb_cli.analyses.pairwise.terminal import summary_text
+from absorb_cli.analyses.sensitivity.saved import table_digest
 from tests.results.invented import counted_studies, invented_fit, wide_studies
 
 # The control arms' risks are 0.1, 0.2, 0.6 and 0, whose median is 0.15.

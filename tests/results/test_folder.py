@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from absorb_cli import InputError, fit, load_result
-from absorb_cli.presentation.fit_summary import summary_text
-from absorb_cli.results.document import from_document, to_document
-from absorb_cli.results.folder import result_files, write_result_files
+from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
+from absorb_cli.analyses.pairwise.saved import from_document, to_document
+from absorb_cli.analyses.pairwise.terminal import summary_text
 from absorb_cli.sampling.arviz_import import load_arviz
 from tests.storage.folders import killed_at, saved_files
 from tests.support import MIXED_ROWS, make_studies

@@ -2,7 +2,7 @@ import time
 
 import numpy as np
 
-from absorb_cli.results.netcdf import netcdf_bytes
+from absorb_cli.storage.netcdf import netcdf_bytes
 
 
 def test_the_bytes_do_not_depend_on_the_clock():

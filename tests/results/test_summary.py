@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from absorb_cli.presentation.columns import stacked
-from absorb_cli.presentation.fit_summary import impact_text, preamble, summary_text, verdict_text
-from absorb_cli.presentation.wording import interval_texts
+from absorb_cli.analyses.pairwise.terminal import impact_text, preamble, summary_text, verdict_text
+from absorb_cli.common.terminal import stacked
+from absorb_cli.document.wording import interval_texts
 from absorb_cli.studies.measures import Outcome
 from tests.results.invented import invented_fit, named, wide_studies
 

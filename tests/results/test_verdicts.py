@@ -3,16 +3,16 @@ from dataclasses import replace
 
 import pytest
 
-from absorb_cli.analysis.scenarios import Interval, Scenario
+from absorb_cli.analyses.pairwise.notebook import summary_html
+from absorb_cli.analyses.pairwise.report.estimates import estimates_table
+from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
+from absorb_cli.analyses.pairwise.terminal import preamble, summary_text, verdict_text
+from absorb_cli.analyses.pairwise.verdicts import is_contested, verdicts
+from absorb_cli.analyses.sensitivity.record import Interval, Scenario
+from absorb_cli.analyses.sensitivity.terminal import conclusions_text
 from absorb_cli.common.errors import Notice
-from absorb_cli.presentation.fit_summary import preamble, summary_text, verdict_text
-from absorb_cli.presentation.missing_results import favoured_sentence
-from absorb_cli.presentation.notebook import summary_html
-from absorb_cli.presentation.page.estimates import estimates_table
-from absorb_cli.presentation.page.methods import methods_paragraphs
-from absorb_cli.presentation.sensitivity_summary import conclusions_text
-from absorb_cli.presentation.verdicts import is_contested, verdicts
-from absorb_cli.presentation.wording import model_description
+from absorb_cli.document.missing_words import favoured_sentence
+from absorb_cli.document.wording import model_description
 from absorb_cli.settings import Settings
 from tests.report.cases import sensitivity_of
 from tests.results.invented import invented_fit, named, wide_studies

@@ -1,7 +1,7 @@
 import pytest
 
 from absorb_cli.common.safe_text import csv_text, guard_formula, printable, unguard_formula
-from absorb_cli.presentation.wording import interval_texts, probability
+from absorb_cli.document.wording import interval_texts, probability
 from absorb_cli.studies.measures import Outcome
 
 

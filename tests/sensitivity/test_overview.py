@@ -2,17 +2,17 @@ from dataclasses import replace
 
 import pytest
 
-from absorb_cli.analysis.scenarios import (
+from absorb_cli.analyses.sensitivity.figure import draw_sensitivity
+from absorb_cli.analyses.sensitivity.record import (
     SARACINI_LABEL,
     Interval,
     Scenario,
     Sensitivity,
     TippingPoint,
 )
-from absorb_cli.presentation.sensitivity_summary import sensitivity_text
-from absorb_cli.report import style
-from absorb_cli.report.figures.lettering import style_for
-from absorb_cli.report.sensitivity_figure import draw_sensitivity
+from absorb_cli.analyses.sensitivity.terminal import sensitivity_text
+from absorb_cli.document.figures import style
+from absorb_cli.document.figures.lettering import style_for
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 from tests.report.cases import LONG

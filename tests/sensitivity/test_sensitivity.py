@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from absorb_cli.analysis.scenarios import MANTEL_HAENSZEL_LABEL
-from absorb_cli.presentation.sensitivity_summary import conclusions_text
+from absorb_cli.analyses.sensitivity import fit as run
+from absorb_cli.analyses.sensitivity.comparison_rows import comparison_scenarios
+from absorb_cli.analyses.sensitivity.plan import Variations, plan_fits
+from absorb_cli.analyses.sensitivity.record import MANTEL_HAENSZEL_LABEL
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.sensitivity.terminal import conclusions_text
 from absorb_cli.sampling.run import Run
-from absorb_cli.sensitivity import run
-from absorb_cli.sensitivity.comparison_rows import comparison_scenarios
-from absorb_cli.sensitivity.plan import Variations, plan_fits
-from absorb_cli.sensitivity.storage import load_sensitivity, sensitivity_document
 from absorb_cli.settings import Settings
 from tests.results.invented import counted_studies, invented_fit
 from tests.support import MIXED_ROWS, QUICK, make_studies, write_table

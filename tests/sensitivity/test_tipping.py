@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from absorb_cli.analysis.scenarios import Interval, Scenario
-from absorb_cli.presentation.sensitivity_conclusions import conclusions
-from absorb_cli.sensitivity.tipping import tipping_points
+from absorb_cli.analyses.sensitivity.conclusions import conclusions
+from absorb_cli.analyses.sensitivity.record import Interval, Scenario
+from absorb_cli.analyses.sensitivity.tipping import tipping_points
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 from tests.support import MIXED_ROWS, make_studies

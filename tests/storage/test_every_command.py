@@ -6,11 +6,12 @@ import shutil
 import pytest
 from click.testing import CliRunner
 
-from absorb_cli import fitting, load_result
+from absorb_cli import load_result
+from absorb_cli.analyses import outputs as plots
+from absorb_cli.analyses.pairwise import fit as fitting
+from absorb_cli.analyses.pairwise.figures.catalogue import fit_pictures
+from absorb_cli.analyses.sensitivity import fit as sensitivity
 from absorb_cli.commands.main import cli
-from absorb_cli.report import plots
-from absorb_cli.report.figures.catalogue import fit_pictures
-from absorb_cli.sensitivity import run as sensitivity
 from absorb_cli.storage.output import OutputFolder
 from tests.storage.folders import saved_files
 from tests.support import QUICK, SAMPLES, write_table
@@ -67,7 +68,7 @@ def test_a_users_file_is_refused_by_name_before_any_sampling(case, tmp_path, mon
     drawn = functools.cache(lambda ending: fit_pictures(load_result(case.before), ending))
     monkeypatch.setattr(plots, "fit_pictures", lambda result, ending: drawn(ending))
     monkeypatch.setattr("absorb_cli.runner.run.LocalEngine", forbid)
-    monkeypatch.setattr("absorb_cli.network.fitting.fit_table", forbid)
+    monkeypatch.setattr("absorb_cli.analyses.network.fit.fit_table", forbid)
     # A command goes on without these, as other tests show.
     optional = {"report.docx", *(["recipe.toml"] if case.command[0] == "sensitivity" else [])}
     for number, name in enumerate(name for name in case.names if name not in optional):
@@ -128,7 +129,7 @@ def test_a_report_that_is_cut_short_leaves_none_of_the_earlier_fit(absorb, tmp_p
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("absorb_cli.report.page.write_report", interrupt)
+    monkeypatch.setattr("absorb_cli.document.html.write_report", interrupt)
     ran = absorb("fit", write_table(tmp_path / "t.csv"), "-o", tmp_path / "out", "--report", *QUICK)
     assert ran.exit_code == 130
     assert not (tmp_path / "out/report.html").exists()

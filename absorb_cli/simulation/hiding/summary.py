@@ -7,9 +7,9 @@ from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.batch.inputs import reading_for
 from absorb_cli.common.safe_text import csv_text
-from absorb_cli.results.document import SCHEMA
 from absorb_cli.runner.run import Files, task_states
 from absorb_cli.simulation.evaluation import evaluation_csv
 from absorb_cli.simulation.hiding.records import Record, read_records

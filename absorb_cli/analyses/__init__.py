@@ -1,0 +1,1 @@
+"""The kinds of analysis. Each supplies its fit, record, tables, figures and report."""

@@ -1,0 +1,1 @@
+"""D on its own, from a saved fit or from any program's draws."""

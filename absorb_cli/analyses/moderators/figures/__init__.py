@@ -1,0 +1,1 @@
+"""The figures of subgroup analyses and meta-regressions."""

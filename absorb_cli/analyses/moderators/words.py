@@ -1,0 +1,144 @@
+"""Subgroup analyses and meta-regressions in words, and as text for a terminal."""
+
+from collections.abc import Sequence
+
+from absorb_cli.analyses.moderators.record import Level, Moderator, Term
+from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.common.prose import figure, listed
+from absorb_cli.common.terminal import stacked
+from absorb_cli.document import wording
+from absorb_cli.posterior.records import Effect
+from absorb_cli.studies.measures import Outcome
+
+# A terminal lists every difference among four levels. Beyond that, only the significant ones.
+MOST_DIFFERENCES_SHOWN = 6
+OBSERVATIONAL = "Studies differ in other ways too, so this does not show a cause."
+
+
+def outcome_of(result: Result, analysis: Moderator) -> Outcome:
+    return result.studies.outcomes[analysis.outcome_number - 1]
+
+
+def title(analysis: Moderator) -> str:
+    return f"{analysis.outcome} by {analysis.column}"
+
+
+def title_with_measure(result: Result, analysis: Moderator) -> str:
+    outcome = outcome_of(result, analysis)
+    return title(analysis) + (f" ({outcome.measure_name})" if outcome.measure else "")
+
+
+def effects_of(term: Term) -> list[Effect]:
+    """The uncorrected effect, then the corrected one if there is one."""
+    return [term.uncorrected, *([term.corrected] if term.corrected else [])]
+
+
+def term_label(analysis: Moderator, term: Term, outcome: Outcome) -> str:
+    if term is analysis.slope:
+        return "Ratio per unit" if outcome.is_ratio else "Slope per unit"
+    return term.name if analysis.centre is None else f"At the mean, {figure(analysis.centre)}"
+
+
+def differences_heading(outcome: Outcome) -> str:
+    return "Ratios between subgroups" if outcome.is_ratio else "Differences between subgroups"
+
+
+def interval_cells(analysis: Moderator, term: Term, outcome: Outcome) -> list[str]:
+    """As "0.93 (0.86 to 0.99)" for each model. All but a slope share their decimal places."""
+    alike = [term] if term is analysis.slope else analysis.effects
+    narrowest = min((each.uncorrected for each in alike), key=lambda e: e.upper - e.lower)
+    places = wording.decimals(narrowest.lower, narrowest.upper)
+    return ["{} ({})".format(*wording.effect_texts(e, outcome, places)) for e in effects_of(term)]
+
+
+def study_counts(result: Result, analysis: Moderator, term: Term) -> tuple[int, int]:
+    """How many of an effect's studies give no estimate, and how many it has in all."""
+    if isinstance(term, Level):
+        return term.missing, term.studies
+    estimated = result.studies.estimated[:, analysis.outcome_number - 1]
+    rows = [row for row, value in enumerate(analysis.values) if value is not None]
+    return len(rows) - int(estimated[rows].sum()), len(rows)
+
+
+def verdicts(result: Result) -> list[tuple[str, str]]:
+    """Each analysis's title and conclusion."""
+    return [(title(analysis), verdict(analysis)) for analysis in result.moderators]
+
+
+def verdict(analysis: Moderator) -> str:
+    """Whether the column matters, and whether the correction changes that."""
+    terms, corrected = analysis.comparisons, len(analysis.models) > 1
+    groups: dict[str, list[Term]] = {}
+    for term in terms:
+        if status := _status(term):
+            groups.setdefault(status, []).append(term)
+    sentences = [] if analysis.converged else ["Not converged, so do not rely on this."]
+    sentences += [f"{_subject(analysis, group)} {status}." for status, group in groups.items()]
+    if groups:
+        if sum(map(len, groups.values())) < len(terms):
+            sentences.append("No other difference is significant.")
+        sentences.append(OBSERVATIONAL)
+    else:
+        none = "The slope is not" if analysis.slope else "No difference between subgroups is"
+        when = ", before or after correction" if corrected else ""
+        sentences.append(f"{none} significant{when}. A real one could still have been missed.")
+    if any(effect.borderline for term in terms for effect in effects_of(term)):
+        sentences.append("An interval ends within Monte Carlo error of no difference.")
+    return " ".join(sentences)
+
+
+def _status(term: Term) -> str:
+    """To follow "is"; empty for a comparison that is never significant."""
+    before, after = term.uncorrected.significant, term.corrected and term.corrected.significant
+    if term.change is None:
+        return "significant, with no correction for reporting bias" if before else ""
+    if not term.change.significance_changed:
+        return "significant before and after correction" if before else ""
+    if before and after:
+        return "reversed by the correction"
+    return "significant only after correction" if after else "significant only before correction"
+
+
+def _subject(analysis: Moderator, terms: Sequence[Term]) -> str:
+    if analysis.slope:
+        return "The slope is"
+    names = listed([f"“{term.name}”" for term in terms])
+    return f"The differences {names} are" if terms[1:] else f"The difference {names} is"
+
+
+def model_headings(result: Result) -> list[str]:
+    return ["Uncorrected", "Corrected", "D"] if result.corrected_model else ["Uncorrected"]
+
+
+def number_cells(analysis: Moderator, term: Term, outcome: Outcome) -> list[str]:
+    """A term's cells under `model_headings`."""
+    impact = [f"{term.impact.value:.2f}"] if term.impact else []
+    return [*interval_cells(analysis, term, outcome), *impact]
+
+
+def table_lines(result: Result, analysis: Moderator) -> list[str]:
+    """To go under `title_with_measure`."""
+    outcome, headings = outcome_of(result, analysis), model_headings(result)
+    corner = f"  ({wording.level_text(result.settings.level)} intervals)"
+
+    def missing(term: Term) -> str:
+        return "{} of {}".format(*study_counts(result, analysis, term))
+
+    def row(term: Term, *first: str) -> list[str]:
+        label = f"  {term_label(analysis, term, outcome)}"
+        return [label, *first, *number_cells(analysis, term, outcome)]
+
+    if analysis.at_centre and analysis.slope:
+        # A slope's many decimals leave no room for the two models side by side.
+        names = [corner, *(f"  {heading}" for heading in headings)]
+        table = stacked([*zip(names, row(analysis.at_centre), row(analysis.slope), strict=True)])
+        return [*table, f"  Missing {missing(analysis.at_centre)} studies"]
+    levels = [row(level, missing(level)) for level in analysis.levels]
+    lines = stacked([[corner, "Missing", *headings], *levels])
+    shown, heading = list(analysis.differences), differences_heading(outcome)
+    if len(shown) > MOST_DIFFERENCES_SHOWN:
+        shown = [term for term in shown if _status(term)]
+        heading += f", where significant ({len(shown)} of {len(analysis.differences)})"
+    if not shown:
+        return lines
+    return [*lines, heading, *stacked([["", *headings], *map(row, shown)])]

@@ -1,0 +1,109 @@
+"""A network's result as text for a terminal, ending in its verdicts."""
+
+from pathlib import PurePath
+
+from absorb_cli.analyses.network.record import NetworkResult
+from absorb_cli.analyses.network.report.estimates import OutcomeText, outcome_texts
+from absorb_cli.analyses.network.verdicts import verdict
+from absorb_cli.analyses.pairwise.terminal import GAPS_SHOWN, warnings_reminder, wrapped
+from absorb_cli.analyses.pairwise.verdicts import beside_verdicts
+from absorb_cli.common.prose import counted
+from absorb_cli.common.terminal import stacked
+from absorb_cli.document import wording
+from absorb_cli.document.blocks import Table, with_measure
+from absorb_cli.document.missing_words import favoured_sentence
+
+# Of a list of comparisons; the files have the rest.
+MOST_ROWS = 10
+
+
+def summary_text(result: NetworkResult) -> str:
+    status = "converged" if result.converged else "NOT CONVERGED"
+    heading = [
+        f"{size_sentence(result)} {model_sentence(result)}: {status}.",
+        *result.table.choices,
+    ]
+    sections = [[*map(wrapped, heading)]]
+    for text in outcome_texts(result):
+        sections += _outcome_sections(text)
+    ending = warnings_reminder(result.warnings) + verdict_text(result)
+    return "\n\n".join([*map("\n".join, sections), ending])
+
+
+def verdict_text(result: NetworkResult) -> str:
+    """After the favoured side, on which the verdicts' words depend."""
+    paragraphs = [
+        f"{network.outcome.name}: {verdict(network, found, result.settings)}"
+        for network, found in result.by_outcome
+    ]
+    texts = [*(each.line for each in beside_verdicts(result.warnings)), sides_sentence(result)]
+    return "\n".join(wrapped(text, "  ") for text in [*texts, *paragraphs] if text)
+
+
+def sides_sentence(result: NetworkResult) -> str:
+    return favoured_sentence(result.pattern, result.settings)
+
+
+def opening_sentences(result: NetworkResult) -> str:
+    # The folders above the file are no business of a report's readers.
+    source = f"{PurePath(result.table.source).name}. " if result.table.source else ""
+    return f"{source}{size_sentence(result)} {model_sentence(result)}."
+
+
+def size_sentence(result: NetworkResult) -> str:
+    treatments = {each.name for found in result.findings for each in found.treatments}
+    return f"A network of {counted(len(result.table.labels))} and {len(treatments)} treatments."
+
+
+def model_sentence(result: NetworkResult) -> str:
+    """Without a full stop. It names the model that was asked for only if that was fitted."""
+    settings = result.settings
+    corrected = any(found.corrected_model for found in result.findings)
+    model = wording.model_description(settings, None) if corrected else "the uncorrected model"
+    return f"Fitted with {model}, seed {settings.seed}"
+
+
+def _outcome_sections(text: OutcomeText) -> list[list[str]]:
+    network, found = text.network, text.found
+    title = (
+        f"{with_measure(network.outcome)} against {network.reference}, with {text.level} "
+        f"intervals: {counted(len(network.reported))} with a result, {len(network.gaps):,} without"
+    )
+    key = "Missing: the share of a treatment's participants who have no usable result."
+    if found.corrected_model:
+        key += " D: how far this model moved the estimate, from 0 to 1."
+    sections = [
+        [*_section(title, text.effects()), wrapped(key)],
+        [
+            *_section("Prediction intervals, for a new study", text.predictions()),
+            wrapped(text.tau_sentence()),
+        ],
+        _section(f"Ranks. {text.first_rank}", text.ranks()),
+    ]
+    others = [each for each in found.comparisons if each.versus != network.reference]
+    if 0 < len(others) <= MOST_ROWS:
+        table = text.comparisons(others, "The other comparisons.")
+        sections.append(_section(table.caption, table, names=2, rest="league.csv"))
+    elif found.changes:
+        table = text.changes()
+        sections.append(_section(table.caption, table, names=2, rest="league.csv"))
+    if found.node_splits:
+        title = "Node-splitting, uncorrected, the least consistent first"
+        sections.append(_section(title, text.splits(), names=2, rest="node_splits.csv"))
+    if found.gaps:
+        title = "Whom to write to first, and how far a reply should cut that comparison's variance"
+        sections.append(_section(title, text.gaps(), 2, "gap_predictions.csv", GAPS_SHOWN))
+    return sections
+
+
+def _section(
+    title: str, table: Table, names: int = 1, rest: str = "", most: int = MOST_ROWS
+) -> list[str]:
+    """Only the first rows, if there is a file for the `rest`."""
+    (group,) = table.groups
+    shown = group.rows[:most] if rest else group.rows
+    cells = [[c if isinstance(c, str) else c.text for c in row] for row in [table.header, *shown]]
+    plain = [[*row[:names], *(cell.replace("−", "-") for cell in row[names:])] for row in cells]
+    left = len(group.rows) - len(shown)
+    more = [f"… and {left:,} more, which -o saves in {rest}"] if left else []
+    return [wrapped(title), *stacked(plain, names, together=1), *more]

@@ -1,0 +1,128 @@
+"""Each outcome's conclusion in words, shared by the terminal, the JSON and the reports."""
+
+from collections import Counter
+
+from absorb_cli.analyses.network.graph import Network
+from absorb_cli.analyses.network.record import Findings, Rank, Treatment
+from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.document.methods import words_for
+from absorb_cli.document.missing_words import share_text
+from absorb_cli.document.wording import null_value
+from absorb_cli.settings import Settings
+
+# The reason, and what to do about it.
+WHY_UNCORRECTED = {
+    "not_asked": ("no correction for reporting bias was asked for.", ""),
+    "no_control": (
+        "there is nothing to correct, since no treatment is a control.",
+        "Only results against a control are corrected: name one with --control.",
+    ),
+    "no_gaps": (
+        "there is nothing to correct, since no study with a control has an unreported result.",
+        "Add each eligible study that lacks the outcome, with its arms and sizes.",
+    ),
+}
+
+
+def verdict(network: Network, found: Findings, settings: Settings) -> str:
+    """A few plain sentences, without the outcome's name."""
+    corrected = found.corrected_model
+    sentences = [
+        "" if found.converged else "Not converged, so do not rely on this.",
+        words_for(corrected).assumption(settings) if corrected else "",
+        f"This network is uncorrected: {WHY_UNCORRECTED[found.why_uncorrected][0]}"
+        if found.why_uncorrected
+        else "",
+        _against_reference(network, found),
+        _changes(found) if corrected else "",
+        _ranking(found),
+        _movement(found),
+        inconsistency_sentence(found, settings.level),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _against_reference(network: Network, found: Findings) -> str:
+    others, null = found.treatments[1:], null_value(network.outcome)
+    words = {"higher": ("better", "worse"), "lower": ("worse", "better")}
+    above, below = words.get(found.favoured, ("higher", "lower"))
+    sides = Counter(
+        above if effect.lower > null else below
+        for effect in (treatment.effects[-1] for treatment in others)
+        if effect.significant
+    )
+    tallies = [
+        f"{count} {'is' if count == 1 else 'are'} significantly {side}"
+        for side, count in sorted(sides.items())
+    ]
+    when = " after correction" if found.corrected_model else ""
+    return (
+        f"Of {counted(len(others), 'treatment', 'treatments')} against {network.reference}, "
+        f"{joined(tallies) or 'none differs significantly'}{when}."
+    )
+
+
+def _changes(found: Findings) -> str:
+    changed = found.changes
+    total = counted(len(found.comparisons), "comparison", "comparisons")
+    if not changed:
+        return "The correction changes the significance of no comparison."
+    reference = found.treatments[0].name
+    named = [each.treatment for each in changed if each.versus == reference]
+    which = f"including {listed(named)}" if named else "none of them"
+    sentence = (
+        f"The correction changes the significance of {len(changed):,} of {total}, {which} against "
+        f"{reference}."
+    )
+    if borderline := sum(each.borderline for each in changed):
+        lie = counted(borderline, "change lies", "changes lie")
+        sentence += f" {lie} within Monte Carlo error."
+    return sentence
+
+
+def _ranking(found: Findings) -> str:
+    def leader(treatment: Treatment, rank: Rank) -> str:
+        chance = share_text(min(rank.probabilities[0], 0.999))
+        return f"{treatment.name} (chance of being first {chance})"
+
+    before = min(found.treatments, key=lambda treatment: treatment.uncorrected_rank.mean)
+    after = found.by_rank[0]
+    top = "Ranked first is" if found.favoured != "unknown" else "The highest values are those of"
+    if before is not after:
+        return (
+            f"{top} {leader(before, before.ranks[0])} before correction, but "
+            f"{leader(after, after.ranks[-1])} after."
+        )
+    both = ", before and after correction" if found.corrected_model else ""
+    return f"{top} {leader(after, after.ranks[-1])}{both}."
+
+
+def _movement(found: Findings) -> str:
+    moved = [(each.impact.value, each.name) for each in found.treatments if each.impact]
+    if not moved or not found.converged:
+        return ""
+    value, name = max(moved)
+    return (
+        f"This model moves {name} most (D={value:.2f}), which neither proves nor rules out "
+        "reporting bias."
+    )
+
+
+def inconsistency_sentence(found: Findings, level: float) -> str:
+    """Empty unless node-splitting was asked for."""
+    if found.node_splits is None:
+        return ""
+    if not found.node_splits:
+        return "No comparison has both direct and indirect evidence, so none can be split."
+    apart = [f"{s.treatment} vs {s.versus}" for s in found.node_splits if s.difference.significant]
+    total = counted(len(found.node_splits), "split comparison", "split comparisons")
+    if not apart:
+        return (
+            f"Direct and indirect evidence differ significantly in none of the {total}, though "
+            "the test has little power."
+        )
+    return (
+        f"Direct and indirect evidence differ significantly in {len(apart):,} of {total} "
+        f"({listed(apart, 3)}), where chance alone would give "
+        f"{(1 - level) * len(found.node_splits):.1f}."
+    )

@@ -1,0 +1,1 @@
+"""A treatment against a control, on one to seven outcomes."""

@@ -1,0 +1,70 @@
+"""Pooled effects as risks with the treatment, at one risk with the control."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.posterior.records import Effect
+from absorb_cli.settings import RISK_MEASURES
+from absorb_cli.studies.counts import event_counts
+
+
+@dataclass(frozen=True)
+class Risk:
+    """From 0 to 1. The interval takes the baseline risk as known."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Absolute:
+    """The risk with the control, and with the treatment by each fit."""
+
+    baseline: float
+    uncorrected: Risk
+    corrected: Risk | None
+
+
+def absolute_effects(result: Result, outcome: int) -> Absolute | None:
+    """None unless the outcome is a risk, and its baseline is given or the control arms' known."""
+    measure, findings = result.studies.outcomes[outcome].measure, result.findings[outcome]
+    baseline = given_baseline(result, outcome) or _median_control_risk(result, outcome)
+    # A risk difference beyond 1 is in other units, such as percentage points.
+    in_other_units = measure == "RD" and np.nanmax(abs(result.studies.effects[:, outcome])) > 1
+    if measure not in RISK_MEASURES or baseline is None or in_other_units:
+        return None
+
+    def risk(effect: Effect) -> Risk:
+        values = effect.estimate, effect.lower, effect.upper
+        return Risk(*(treated_risk(baseline, value, measure) for value in values))
+
+    corrected = risk(findings.corrected) if findings.corrected else None
+    return Absolute(baseline, risk(findings.uncorrected), corrected)
+
+
+def given_baseline(result: Result, outcome: int) -> float | None:
+    given = result.settings.for_outcomes(result.studies.outcomes).baseline_risk
+    return given[outcome] if given else None
+
+
+def treated_risk(baseline: float, effect: float, measure: str) -> float:
+    """For an effect on the scale shown, and one of `RISK_MEASURES`."""
+    if measure == "OR":
+        return effect * baseline / (1 - baseline + effect * baseline)
+    if measure == "HR":
+        return 1 - math.pow(1 - baseline, effect)
+    risk = baseline + effect if measure == "RD" else baseline * effect
+    return min(max(risk, 0.0), 1.0)
+
+
+def _median_control_risk(result: Result, outcome: int) -> float | None:
+    """None too where it is 0 or 1, at which every ratio would read as no effect."""
+    counts = event_counts(result.studies, outcome)
+    if not counts.rows.any():
+        return None
+    median = float(np.median(counts.events_c / counts.total_c))
+    return median if 0 < median < 1 else None

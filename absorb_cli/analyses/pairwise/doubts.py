@@ -1,0 +1,139 @@
+"""Warnings that follow from a finished result, so that one saved long ago can have them too."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from absorb_cli.analyses.moderators.record import fit_name
+from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.document import wording
+from absorb_cli.document.methods import words_for
+from absorb_cli.frequentist.estimate import Estimate
+from absorb_cli.frequentist.mantel_haenszel import mantel_haenszel
+from absorb_cli.frequentist.standard import standard_weights
+from absorb_cli.models.families import family_of
+from absorb_cli.posterior.cochrane_reference import NON_NEGLIGIBLE
+from absorb_cli.posterior.intervals import shown
+from absorb_cli.posterior.modes import two_modes
+from absorb_cli.studies.counts import event_counts
+
+# Between the fitted chance of reporting and the share reported: a gap that is wide in any review,
+# and the least that matters where the studies are too many for it to be chance.
+WIDE_GAP, LEAST_GAP = 0.3, 0.15
+TOO_UNLIKELY = 0.025
+# In both arms of a study together. With fewer, its estimate is far from normal.
+FEWEST_EVENTS = 10
+# The share of the weight, or of the studies, from which sparse studies affect an outcome.
+SPARSE_WEIGHT, SPARSE_STUDIES = 0.2, 0.5
+
+
+def result_warnings(result: Result) -> list[Notice]:
+    notices = [
+        notice
+        for doubt in (_rare_events, reporting_mismatch, _two_modes)
+        for j in range(len(result.findings))
+        if (notice := doubt(result, j))
+    ]
+    return notices + two_peaks_in(_analyses_with_two_peaks(result))
+
+
+def two_peaks_in(fits: Sequence[str]) -> list[Notice]:
+    """One warning for further fits, each named as in '"Pain" by "Dose"'; none if there are none."""
+    message = (
+        f"A posterior has two peaks in {listed(fits)}. Its mean lies between them and may be an "
+        "unlikely value: quote the interval."
+    )
+    return [Notice("two_modes", message)] if fits else []
+
+
+def all_warnings(result: Result) -> list[Notice]:
+    """Those saved, and any kind that the release which made the fit did not raise."""
+    saved = {notice.code for notice in result.warnings}
+    return [*result.warnings, *(n for n in result_warnings(result) if n.code not in saved)]
+
+
+def reporting_mismatch(result: Result, j: int) -> Notice | None:
+    """For a model that ignores the gaps, and supposes far more or fewer than there are."""
+    studies, settings, reporting = result.studies, result.settings, result.findings[j].reporting
+    if not (reporting and family_of(settings.model).ignores_gaps(studies, settings)):
+        return None
+    # Where the correction does nothing, the fitted chance is only the prior's, and harmless.
+    if result.impact[f"D{j + 1}"].value < NON_NEGLIGIBLE:
+        return None
+    reported = int(studies.reported[:, j].sum())
+    total, chance = len(studies) + (settings.missing_studies or 0), reporting.fitted_chance
+    gap = abs(chance - reported / total)
+    tail = min(
+        scipy.special.bdtr(reported, total, chance),
+        scipy.special.bdtrc(reported - 1, total, chance),
+    )
+    if gap <= (LEAST_GAP if tail < TOO_UNLIKELY else WIDE_GAP):
+        return None
+    model = "--model ism " if len(studies.outcomes) == 1 and settings.model != "ism" else ""
+    return Notice(
+        "reporting_mismatch",
+        f'The fit gives "{studies.outcomes[j].name}" a {chance:.0%} chance of being reported, but '
+        f"{reported:,} of the {total:,} studies report it; compare with {model}--likelihood full.",
+    )
+
+
+def _rare_events(result: Result, j: int) -> Notice | None:
+    studies, outcome = result.studies, result.studies.outcomes[j]
+    counts = event_counts(studies, j)
+    events = counts.events_t + counts.events_c
+    without = np.inf if outcome.measure == "IRR" else counts.total_t + counts.total_c - events
+    sparse = np.minimum(events, without) < FEWEST_EVENTS
+    weight = standard_weights(studies, j)[counts.rows][sparse].sum() if sparse.any() else 0
+    reporting = int(studies.reported[:, j].sum())
+    if weight < SPARSE_WEIGHT and sparse.sum() < SPARSE_STUDIES * reporting:
+        return None
+    what = "events" if (events[sparse] < FEWEST_EVENTS).all() else "with the event, or without it"
+    message = (
+        f'"{outcome.name}" has fewer than {FEWEST_EVENTS} {what} in {sparse.sum():,} of its '
+        f"{counted(reporting)} ({weight:.0%} of the weight). The normal likelihood of every fit "
+        "is poor there, and can bias the estimates."
+    )
+    if isinstance(found := mantel_haenszel(studies, j, result.settings.level), Estimate):
+        estimate, lower, upper = (
+            shown(x, outcome) for x in (found.estimate, found.lower, found.upper)
+        )
+        message += (
+            " Mantel–Haenszel, uncorrected and with one common effect, gives {} ({}).".format(
+                *wording.interval_texts(estimate, lower, upper, outcome)
+            )
+        )
+    return Notice("rare_events", message)
+
+
+def _analyses_with_two_peaks(result: Result) -> list[str]:
+    return [
+        f'"{analysis.outcome}" by "{analysis.column}" under the {words_for(model).noun}'
+        for number, analysis in enumerate(result.moderators, start=1)
+        for model, fit in analysis.models.items()
+        if fit.converged
+        and any(
+            two_modes(draws)
+            for name, draws in result.moderator_draws.get(fit_name(number, model), {}).items()
+            if name.startswith(("mu", "slope"))
+        )
+    ]
+
+
+def _two_modes(result: Result, j: int) -> Notice | None:
+    outcome, effect = result.studies.outcomes[j], result.findings[j].uncorrected
+    places = wording.decimals(effect.lower, effect.upper)
+    peaks = [
+        f"near {joined([wording.number(shown(mode, outcome), places) for mode in modes])} under "
+        f"the {words_for(model).noun}"
+        for model, draws in result.draws.items()
+        if result.models[model].converged and (modes := two_modes(draws[f"mu{j + 1}"]))
+    ]
+    message = (
+        f'The posterior of "{outcome.name}" has two peaks, {", and ".join(peaks)}. Its mean lies '
+        "between them and may be an unlikely value: quote the interval, and see the figure of "
+        "the densities."
+    )
+    return Notice("two_modes", message) if peaks else None

@@ -1,0 +1,1 @@
+"""What a pairwise fit's report says."""

@@ -1,1 +1,0 @@
-"""From draws to intervals and the D measure."""

@@ -1,0 +1,1 @@
+"""A report as data, the parts that every analysis shares, and writers for HTML and Word."""

@@ -1,0 +1,17 @@
+"""Each family of models in words: its name, its limits, and its part of a methods section."""
+
+from absorb_cli.document.methods.absorb import AbsorbIsmWords, AbsorbWords
+from absorb_cli.document.methods.significance import SignificanceWords
+from absorb_cli.document.methods.words import ModelWords
+
+_WORDS = {
+    "nbc": ModelWords(),
+    "absorb": AbsorbWords(),
+    "ism": AbsorbIsmWords(),
+    "significance": SignificanceWords(),
+}
+
+
+def words_for(model: str) -> ModelWords:
+    """For a key of `settings.MODELS`."""
+    return _WORDS[model]

@@ -1,0 +1,146 @@
+"""The significance model in words."""
+
+from types import MappingProxyType
+
+from absorb_cli.common.prose import counted, figure, joined
+from absorb_cli.document.methods.words import STRENGTH_WAS_SET, Limit, ModelWords
+from absorb_cli.models.family import silence
+from absorb_cli.models.priors import Priors
+from absorb_cli.models.significance import BETA_SDS, MEANS_GIVEN_SIDE, MEANS_UNKNOWN_SIDE
+from absorb_cli.settings import Settings
+from absorb_cli.studies.table import Studies, withheld
+
+
+class SignificanceWords(ModelWords):
+    label = "Significance model"
+    noun = "significance model"
+    meanings = MappingProxyType(
+        {
+            "beta0": "Log odds of reporting a non-significant result",
+            "beta1": "Log odds ratio for a favourable direction",
+            "beta2": "Log odds ratio for significance, if favourable",
+            "beta3": "Log odds ratio for significance, if unfavourable",
+        }
+    )
+
+    def description(self, settings: Settings, missing_studies: int | None) -> list[str]:
+        parts = super().description(settings, missing_studies)
+        if settings.missing_studies:
+            parts[0] += f" with {counted(settings.missing_studies)} outside the table"
+        if settings.fix_odds is not None:
+            parts.append(f"odds ratio of reporting fixed at {settings.fix_odds:g}")
+        return parts
+
+    def assumption(self, settings: Settings) -> str:
+        if settings.fix_odds is None:
+            return ""
+        return (
+            f"This takes significant results to have {settings.fix_odds:g} times the odds of being "
+            "reported."
+        )
+
+    def limits(self, settings: Settings, missing_studies: int | None) -> list[Limit]:
+        return [
+            (
+                "It assumes that a result's direction and p-value decide its chance of being "
+                "reported.",
+                "Only the side of no effect and whether p < 0.05 count, and each result is "
+                "selected on its own. This model is absorb's own, and has not been peer reviewed.",
+            ),
+            STRENGTH_WAS_SET
+            if settings.fix_odds
+            else (
+                "The prior carries much of the correction.",
+                "Unless the studies are many, they say little about how selective reporting was. "
+                "The prior gives significant results about 2.7 times the odds of being reported, "
+                "in line with studies that compared protocols with papers.",
+            ),
+            (
+                "It depends on the favoured side.",
+                "The wrong side can leave the estimate worse than no correction would. Where none "
+                "is given, the model tends to remove less of any bias.",
+            ),
+            (
+                "It suspects every result that is not reported.",
+                "If many are missing for reasons unrelated to what they showed, it overcorrects. "
+                "Mark those in your table as “not measured” or “low”.",
+            ),
+            (
+                "It corrects only for the gaps that it is shown.",
+                "List every eligible study, even one with no result. It cannot undo a "
+                "reported value that was itself inflated.",
+            ),
+        ]
+
+    def methods(self, studies: Studies, settings: Settings) -> list[str]:
+        sentences = [
+            "To correct for outcome reporting bias we also fitted a selection model in which the "
+            "odds that a result is reported depend on its direction and on whether it is "
+            "significant at the two-sided 5% level. This significance model is the absorb "
+            "software's own, and has not been peer reviewed.",
+            f"We treated {counted(int(withheld(studies).sum()), 'result', 'results')} as "
+            "possibly withheld, imputing missing standard errors from study sizes, or from the "
+            "outcome's median where there was no size.",
+        ]
+        if count := int(studies.non_significant.sum()):
+            sentences.append(f"Of these, {count:,} had been described only as non-significant.")
+        if count := int((studies.unrelated | studies.not_estimable).sum()):
+            sentences.append(
+                f"We ignored {counted(count, 'other', 'others')}, as not estimable or as missing "
+                "for a reason unrelated to the result."
+            )
+        if settings.missing_studies:
+            sentences.append(
+                f"We allowed for {counted(settings.missing_studies)} more that {silence(studies)}."
+            )
+        for side, names in _outcomes_by_side(studies, settings).items():
+            sentences.append(
+                f"We assumed no favoured side for {names}."
+                if side == "unknown"
+                else f"We took {side} values of {names} to favour the treatment."
+            )
+        if settings.fix_odds is not None:
+            sentences.append(
+                f"The odds ratio of reporting was fixed at {figure(settings.fix_odds)} for a "
+                "significant result on the favoured side (on either, where none was assumed) "
+                "against any other."
+            )
+        return sentences
+
+    def prior_clauses(self, studies: Studies, settings: Settings, priors: Priors) -> list[str]:
+        clauses = [
+            f"normal with mean 0 and standard deviation {figure(BETA_SDS[0])} for the log odds of "
+            "reporting a non-significant result"
+        ]
+        if settings.fix_odds is not None:
+            return clauses
+        source = (
+            "an odds ratio of 2.7, within the 2.2 to 4.7 found by comparing protocols with "
+            "papers: Dwan et al., 2013"
+        )
+        normal = (
+            f"normal with standard deviation {figure(BETA_SDS[1])} for the log odds ratios of "
+            "reporting"
+        )
+        sides = set(settings.sides(studies.outcomes))
+        if sides - {"unknown"}:
+            _, direction, favourable, unfavourable = map(figure, MEANS_GIVEN_SIDE)
+            clauses.append(
+                f"{normal} where a side was favoured, with mean {favourable} for favourable "
+                f"significance ({source}) and, by the software authors' judgement, {direction} "
+                f"for a favourable direction and {unfavourable} for unfavourable significance"
+            )
+        if "unknown" in sides:
+            _, direction, either, _ = map(figure, MEANS_UNKNOWN_SIDE)
+            clauses.append(
+                f"{normal} where no side was favoured, with mean {either} for significance "
+                f"on either side ({source}) and {direction} for direction"
+            )
+        return clauses
+
+
+def _outcomes_by_side(studies: Studies, settings: Settings) -> dict[str, str]:
+    names: dict[str, list[str]] = {}
+    for outcome, side in zip(studies.outcomes, settings.sides(studies.outcomes), strict=True):
+        names.setdefault(side, []).append(f"“{outcome.name}”")
+    return {side: joined(each) for side, each in names.items()}

@@ -1,1 +1,0 @@
-"""A network's result as files, and back."""

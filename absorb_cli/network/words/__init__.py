@@ -1,1 +1,0 @@
-"""A network as words and tables, for the terminal and both reports."""

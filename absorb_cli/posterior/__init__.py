@@ -1,0 +1,1 @@
+"""From draws to intervals, D and predictions of gaps, for any analysis."""

@@ -1,0 +1,1 @@
+"""What was read, for a person or as JSON."""

@@ -1,6 +1,0 @@
-"""Figures and the HTML report, from saved results."""
-
-import logging
-
-# On import, matplotlib reports on its font cache and on a read-only home; it copes with both.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)

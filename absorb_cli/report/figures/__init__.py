@@ -1,1 +1,0 @@
-"""Each figure of a fit, and the parts that they share."""
