@@ -55,7 +55,7 @@ def command(
     try:
         require_fittable(studies)
     except InputError as error:
-        doubts.append(Notice("not_fittable", str(error)))
+        doubts.append(Notice("not_fittable", error.message))
     studies = replace(studies, warnings=(*studies.warnings, *doubts))
 
     if output_format == "table":

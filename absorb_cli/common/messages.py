@@ -7,8 +7,9 @@ wording for a shell, which is a message's value as a string.
 """
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 # Any other option's flag is its keyword, with hyphens.
@@ -71,6 +72,17 @@ def advice(text: str) -> Message:
 
 def without_advice(text: str) -> Message:
     return Message(*(part for part in _parts(text) if not part.is_advice))
+
+
+def filled(template: str, **values: str) -> Message:
+    """The template with each value in place of its {name}. Other braces stay as they are."""
+    names = re.compile("|".join(rf"\{{{name}\}}" for name in values))
+    return Message(
+        *(
+            replace(part, text=names.sub(lambda found: values[found[0][1:-1]], part.text))
+            for part in _parts(template)
+        )
+    )
 
 
 def spoken(text: str, voice: Voice) -> str:

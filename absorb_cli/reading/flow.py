@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.apply import apply_recipe
 from absorb_cli.reading.apply.checking import named_columns
@@ -136,8 +137,8 @@ class Flow:
             )
         except InputError as error:
             is_its_own = self.recipe.outcomes and not self.options.outcomes
-            raise self.recipe.fault(("outcomes",), str(error)) if is_its_own else error from None
-        measures = per_outcome(self.options.measures or (None,), len(chosen), "--measures")
+            raise self.recipe.fault(("outcomes",), error.message) if is_its_own else error from None
+        measures = per_outcome(self.options.measures or (None,), len(chosen), option("measures"))
         is_unscaled = any(each.recipe.hints and each.recipe.hints.unscaled for each in chosen)
         if self.workbook and is_unscaled and any(measures):
             # Whether the effects are ratios depends on the measure, so they are read again.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, parse_measure
 
 AUTO = "auto"
@@ -59,7 +60,9 @@ def _checked_outcomes(outcomes: Sequence[str] | None) -> Sequence[str] | None:
     if not 1 <= len(names) <= MOST_OUTCOMES:
         raise InputError(
             f"{len(names)} outcomes were chosen, but a fit takes one to seven (at most "
-            f"{MOST_OUTCOMES}, as in a summary-of-findings table). Name each with --outcome."
+            f"{MOST_OUTCOMES}, as in a summary-of-findings table). Name each with "
+            + option("outcomes", ["NAME"])
+            + "."
         )
     return names
 
@@ -78,6 +81,8 @@ def _checked_measure(text: str | None) -> str | None:
     if "peto" not in text.casefold() and (code := parse_measure(text)):
         return code
     raise InputError(
-        f'"{text}" is not an effect measure. --measures takes {", ".join(MEASURE_NAMES)}, '
+        f'"{text}" is not an effect measure. '
+        + option("measures")
+        + f" takes {', '.join(MEASURE_NAMES)}, "
         f"or {AUTO} to go by the file."
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.prose import separated
 
 _MOST_PROBLEMS = 100
 
@@ -22,8 +23,12 @@ class Problem(NamedTuple):
     answers: tuple[str, ...] = ()
     options: str = ""
 
+    @property
+    def text(self) -> str:
+        return self.message + " " + self.options if self.options else self.message
+
     def __str__(self) -> str:
-        return f"{self.message} {self.options}".rstrip()
+        return self.text
 
 
 class ProblemsError(InputError):
@@ -31,14 +36,16 @@ class ProblemsError(InputError):
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = sorted(dict.fromkeys(problems), key=lambda problem: problem.line)
-        lines = list(map(str, self.problems[:_MOST_PROBLEMS]))
+        lines = [problem.text for problem in self.problems[:_MOST_PROBLEMS]]
         if (count := len(self.problems)) > _MOST_PROBLEMS:
             lines.append(f"and {count - _MOST_PROBLEMS:,} more.")
-        super().__init__("\n  ".join([f"{count:,} problems.", *lines] if count > 1 else lines))
+        super().__init__(
+            separated("\n  ", [f"{count:,} problems.", *lines] if count > 1 else lines)
+        )
 
 
 def problems_of(error: InputError) -> list[Problem]:
-    return error.problems if isinstance(error, ProblemsError) else [Problem(0, str(error))]
+    return error.problems if isinstance(error, ProblemsError) else [Problem(0, error.message)]
 
 
 def raise_problems(problems: Iterable[Problem]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.prose import quoted
+from absorb_cli.common.prose import quoted, separated
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.draft import Draft, draft
 from absorb_cli.reading.files.frames import frame_grid
@@ -228,21 +228,21 @@ def _reading(
     except InputError as error:
         if isinstance(error, RecipeError) and error.place:
             raise
-        message = str(error)
+        message = error.message
         if isinstance(error, ProblemsError) and isinstance(source, Source):
             is_path = isinstance(given, str | os.PathLike) and given != "-"
             message = _with_next_step(error.problems, source, str(given) if is_path else "SHEET")
-        raise InputError(f"{name}: {message}") from error.__cause__
+        raise InputError(f"{name}: " + message) from error.__cause__
 
 
 def _with_next_step(problems: Sequence[Problem], source: Source, path: str) -> str:
     """The problems, and where to answer those that are questions."""
     asked = {problem.key: problem.answers for problem in reversed(problems) if problem.key}
     if source.recipe:
-        lines = [str(ProblemsError(problem._replace(options="") for problem in problems))]
+        lines = [ProblemsError(problem._replace(options="") for problem in problems).message]
         for key, answers in asked.items():
             choices = f": {quoted(answers, _MOST_ANSWERS)}" if answers else ""
             lines.append(f"Settle it with `{key}` in {source.recipe.name}{choices}.")
-        return "\n".join(lines)
+        return separated("\n", lines)
     step = f"\nTo say what the file means, start from its draft: absorb recipe {shlex.quote(path)}"
-    return str(ProblemsError(problems)) + (step if asked.keys() - {"sheet"} else "")
+    return ProblemsError(problems).message + (step if asked.keys() - {"sheet"} else "")

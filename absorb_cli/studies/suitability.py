@@ -6,7 +6,8 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.common.messages import advice
+from absorb_cli.common.prose import counted, listed, quoted, separated
 from absorb_cli.studies.table import (
     Studies,
     estimates_of,
@@ -51,12 +52,12 @@ def suitability_warnings(studies: Studies) -> list[Notice]:
         if _duplicated(pair):
             message = (
                 f"{names} are identical, apart from sign and units, in every study that gives "
-                f"both. {_IMPROPER} Choose distinct outcomes."
+                f"both. {_IMPROPER} " + advice("Choose distinct outcomes.")
             )
         elif nearly_identical(pair.effects):
             message = (
                 f"{names} are nearly identical (correlation over {HIGHEST_CORRELATION}). "
-                "Check that they are not one outcome entered twice."
+                + advice("Check that they are not one outcome entered twice.")
             )
         else:
             continue
@@ -105,9 +106,9 @@ def _identical_effects_warnings(studies: Studies, pairs: list[Studies]) -> list[
         f"The effects of {quoted(names)} are identical {where}, which sampling error would "
         "hardly allow.",
         *([_IMPROPER] if stuck else []),
-        "Check that a pooled effect was not filled down the column.",
+        advice("Check that a pooled effect was not filled down the column."),
     ]
-    return [Notice("identical_effects", " ".join(sentences))]
+    return [Notice("identical_effects", separated(" ", sentences))]
 
 
 def _tiny_error_warnings(studies: Studies) -> Iterator[Notice]:
@@ -120,7 +121,7 @@ def _tiny_error_warnings(studies: Studies) -> Iterator[Notice]:
             message = (
                 f'In "{outcome.name}", the standard error of {quoted(tiny)} is under 1/'
                 f"{_TINY_ERROR_FACTOR} of the usual one, {usual:.2g}, and may take over the fit. "
-                "Check it, and that a variance was not entered for it."
+                + advice("Check it, and that a variance was not entered for it.")
             )
             yield Notice("near_zero_variance", message)
 

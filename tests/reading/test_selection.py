@@ -67,11 +67,11 @@ def test_auto_stays_within_a_comparison_but_the_user_need_not():
     )
     assert "None of the pairs" in refusal(content, outcomes="auto")
     assert chosen(content, ("1.1", "3.1")) == ["Pain (1.1)", "Pain (3.1)"]
-    assert "Give --outcomes its number" in refusal(content, outcomes=("Pain", "3.1"))
+    assert "Give --outcome its number" in refusal(content, outcomes=("Pain", "3.1"))
 
 
 def test_with_no_choice_the_best_pairs_are_listed():
-    assert '--outcomes 1 2   "pain" and "sleep": 12 studies, 5 with both' in refusal(THREE)
+    assert '--outcome 1 --outcome 2   "pain" and "sleep": 12 studies, 5 with both' in refusal(THREE)
 
 
 def test_by_name_number_or_part_in_the_order_given():

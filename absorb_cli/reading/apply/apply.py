@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.apply.checking import (
     FILTER_KEYS,
@@ -173,7 +174,9 @@ def _fill(
         if not is_prepared and names_a_pooled_result(row.label):
             message = (
                 f'{record.place}: "{row.label}" looks like a pooled result, not a study. Delete '
-                "the row or --exclude it; if it is a study, add its year to its name."
+                "the row or "
+                + option("exclude")
+                + " it; if it is a study, add its year to its name."
             )
             record.problems = [Problem(record.line, message, sheet=table.sheet)]
         read.append((record, next((cells for each, cells in tried if each is record), tried[0][1])))
@@ -185,8 +188,7 @@ def _skipped(table: Table, review: Review) -> list[Notice]:
     places = [table.place(row) for row in table.skipped]
     review.dropped += [f"{place}: a note" for place in places]
     texts = (next(filter(None, map(text_of, row.cells)), "")[:40] for row in table.skipped)
-    message = (
-        f"Skipped as notes: {listed(places)} ({quoted(texts)}). "
+    message = f"Skipped as notes: {listed(places)} ({quoted(texts)}). " + advice(
         "To keep a study that reports nothing, give its name and write NR in its cells."
     )
     return [Notice("rows_skipped", message)] if places else []

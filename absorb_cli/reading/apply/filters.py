@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import joined, quoted
 from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import Table
@@ -63,7 +64,7 @@ class RowFinder:
             if missed := [other for other in alike if other not in texts]:
                 message = (
                     f'Rows where "{column}" is {quoted(missed)} nearly match a filter, but do not. '
-                    "If they are meant, list their value too."
+                    + advice("If they are meant, list their value too.")
                 )
                 notices.append(Notice("similar_values", message))
         return notices

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed
 from absorb_cli.reading.cells import OR_CLEAR, Cells
 from absorb_cli.reading.records import Record
@@ -57,7 +58,7 @@ def check_missing_codes(name: str, rows: Sequence[tuple[Record, Sequence[Cells]]
                     doubtful.append(f"{value:g} in {where}")
     message = (
         f'In "{name}", these were read as numbers, but may be codes for no value: '
-        f"{listed(doubtful)}. If they are, clear the cells."
+        f"{listed(doubtful)}. " + advice("If they are, clear the cells.")
     )
     return [Notice("possible_missing_code", message)] if doubtful else []
 

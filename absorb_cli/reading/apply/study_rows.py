@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.apply.table import Table
 from absorb_cli.reading.files.grid import Row
@@ -64,6 +65,7 @@ def _labels(table: Table, outcome: OutcomeRecipe) -> tuple[list[str], list[Notic
     for index in others:
         names = _extended(names, table.rows, index, always=True)
     notices = []
+    message: str
     if outcome.year:
         dated = _extended(names, table.rows, table.index(outcome.year), always=False)
         split = dict.fromkeys(old for old, new in zip(names, dated, strict=True) if old != new)
@@ -71,15 +73,14 @@ def _labels(table: Table, outcome: OutcomeRecipe) -> tuple[list[str], list[Notic
         if split and (outcome.keep or len(outcome.arms) == 1):
             message = (
                 f"{quoted(split)}: rows with different years were taken as different studies. "
-                "If they are one study, give it one year."
+                + advice("If they are one study, give it one year.")
             )
             notices.append(Notice("study_split_by_year", message))
         names = dated
     places = f"The study is blank or NA in {listed([table.place(table.rows[i]) for i in unnamed])}"
     if not continues:
-        message = (
-            f"{places}; each was taken as a study of its own. Check that none is a pooled result, "
-            "or another arm of the study above."
+        message = f"{places}; each was taken as a study of its own. " + advice(
+            "Check that none is a pooled result, or another arm of the study above."
         )
         notices += [Notice("unnamed_rows", message)] if unnamed and any(names) else []
         return [name or f"Study {i}" for i, name in enumerate(names, start=1)], notices
@@ -89,9 +90,8 @@ def _labels(table: Table, outcome: OutcomeRecipe) -> tuple[list[str], list[Notic
         raise ProblemsError([Problem(row.line, message, first, table.sheet)])
     for i in unnamed:
         names[i] = names[i - 1]
-    message = (
-        f"{places}; each was taken as the study above, as with merged cells. Fill in any that are "
-        "not."
+    message = f"{places}; each was taken as the study above, as with merged cells. " + advice(
+        "Fill in any that are not."
     )
     return names, [*notices, Notice("study_filled_down", message)] if unnamed else notices
 

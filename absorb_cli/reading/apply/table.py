@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Row, text_of
 from absorb_cli.reading.files.opening import Workbook
@@ -114,7 +115,7 @@ class Table:
         short = [self.place(row) for row in self.rows if len(row.cells) < needed]
         message = (
             f"Fewer cells than the header in {listed(short)}; the last columns were taken as "
-            "empty. Check that no separator is missing earlier in the row."
+            "empty. " + advice("Check that no separator is missing earlier in the row.")
         )
         return [Notice("short_rows", message)] if short and self._checks_lengths else []
 

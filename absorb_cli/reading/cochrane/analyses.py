@@ -14,6 +14,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
@@ -123,7 +124,9 @@ def fill_analysis(analysis: Analysis, rows: Sequence[StudyCells], declared: Decl
         taken = MEASURE_NAMES.get(best.measure or "", "difference")
         message = (
             f'The file does not show the measure of "{analysis.name}", so the {taken} was taken. '
-            "Keep the package's settings file beside it, or give --measures."
+            + advice(
+                "Keep the package's settings file beside it, or give " + option("measures") + "."
+            )
         )
         analysis.notices.append(Notice("measure_assumed", message))
     differing = [
@@ -132,20 +135,21 @@ def fill_analysis(analysis: Analysis, rows: Sequence[StudyCells], declared: Decl
         if not row.cells.problems and _misfit(best, numbers) > 1
     ]
     if differing:
-        message = (
+        doubt = (
             f'In "{analysis.name}", the data of {quoted(differing)} do not give the effect or '
-            "interval stored beside them. The data were used; check them against the review."
+            "interval stored beside them. The data were used. "
+            + advice("Check them against the review.")
         )
-        analysis.notices.append(Notice("stored_effect_differs", message))
+        analysis.notices.append(Notice("stored_effect_differs", doubt))
 
 
 def _orient(analysis: Analysis, reading: _Reading, declared: Declared) -> None:
     """Say what a rise in the effect means: in the outcome's name, and in the favoured side."""
     if reading.kind is Kind.DICHOTOMOUS and declared.says_swapped and not reading.swapped:
-        message = (
+        message: str = (
             f'The file says that "{analysis.name}" swaps events and non-events, but its stored '
-            "effects are those of the counts as they stand, which were used. Check in the review "
-            "whether these count people with the event or without it."
+            "effects are those of the counts as they stand, which were used. "
+            + advice("Check in the review whether these count people with the event or without it.")
         )
         analysis.notices.append(Notice("non_events", message))
         return
@@ -165,14 +169,15 @@ def _ratio_warnings(analysis: Analysis, reading: _Reading, declared: Declared) -
     is_ratio = declared.measure_code in RATIO_MEASURES or _SAYS_RATIO.search(declared.measure)
     if reading.kind is not Kind.GENERIC or reading.measure in RATIO_MEASURES or not is_ratio:
         return []
-    advice = (
-        "If they are the ratios themselves, the result is wrong: enter their logs in RevMan."
+    caution: str = (
+        "If they are the ratios themselves, the result is wrong. "
+        + advice("Then enter their logs in RevMan.")
         if not _SAYS_LOG.search(declared.measure)
         else "Results are shown as logs too."
     )
     message = (
         f'The measure of "{analysis.name}" is "{declared.measure}", but the review does not mark '
-        f"its data as logs, so they were read as a difference, with no effect at 0. {advice}"
+        f"its data as logs, so they were read as a difference, with no effect at 0. " + caution
     )
     return [Notice("ratio_read_as_difference", message)]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from absorb_cli.common.messages import option
 from absorb_cli.reading.effect_sizes import (
     MEASURES_FROM,
     Contrast,
@@ -50,12 +51,14 @@ def measure_refusal(analysis: Analysis, chosen: str | None) -> str | None:
         if measure is None and Contrast in first_of:
             return (
                 f"{name} has a ready-made effect in {first_of[Contrast].place} but arm-level data "
-                f"in {first_of[kind].place}. Give the effects' measure ({allowed}) with --measures."
+                f"in {first_of[kind].place}. Give the effects' measure ({allowed}) with "
+                + option("measures")
+                + "."
             )
         if measure not in (None, *MEASURES_FROM[kind]):
             return (
                 f"{name} has {_DATA[kind]} ({first_of[kind].place}), which give {allowed} but not "
-                f"{measure}. Set --measures."
+                f"{measure}. Set " + option("measures") + "."
             )
     if Contrast not in first_of or chosen in (None, own):
         return None
@@ -66,7 +69,7 @@ def measure_refusal(analysis: Analysis, chosen: str | None) -> str | None:
         return None
     return (
         f"The file gives {name} as a {MEASURE_NAMES.get(own or '', 'difference')}, which cannot "
-        f"be turned into {chosen}. Give auto in its place in --measures."
+        f"be turned into {chosen}. Give auto in its place in " + option("measures") + "."
     )
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.prose import listed, quoted
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import listed, quoted, separated
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.ranking import (
     FEWEST_STUDIES,
@@ -48,9 +49,8 @@ def choose_outcomes(
     chosen, notices = _by_rule(replace(review, analyses=analyses), wanted)
     proper = set(map(id, analyses))
     if described := [_title(each) for each in review.analyses if id(each) not in proper]:
-        message = (
-            f"Took {listed(described)} to describe the participants. To analyse such columns, "
-            "name them with --outcome."
+        message = f"Took {listed(described)} to describe the participants. " + advice(
+            "To analyse such columns, name them with " + option("outcomes") + "."
         )
         notices.append(Notice("baseline_columns", message))
     return chosen, notices
@@ -72,7 +72,7 @@ def _by_rule(review: Review, wanted: Sequence[str] | None) -> tuple[list[Analysi
         raise InputError(
             f"The file has {len(analyses)} outcomes, but a fit takes at most seven "
             f"({MOST_OUTCOMES}). Choose among {listed([_title(a) for a in analyses], most=12)} "
-            f"with --outcome NAME, once for each. {_SEE_ALL}"
+            "with " + option("outcomes", ["NAME"]) + f", once for each. {_SEE_ALL}"
         )
     if wanted == ALL or len(analyses) <= 2:
         reason = "the file's only outcomes" if analyses[1:] else "the file's only outcome"
@@ -96,8 +96,8 @@ def _by_rule(review: Review, wanted: Sequence[str] | None) -> tuple[list[Analysi
     message = _choice_needed(outcomes, pairs, by_rule=wanted == AUTO)
     most = largest_set(outcomes)
     if wanted is None and review.keeps_every_study and 2 < len(most) < len(outcomes):
-        flags = " ".join(f"--outcome {each.analysis.number}" for each in most)
-        message += f"\nAs many as can be fitted together: {flags}"
+        numbers = [each.analysis.number for each in most]
+        message += "\nAs many as can be fitted together: " + option("outcomes", numbers)
     raise InputError(message)
 
 
@@ -111,26 +111,29 @@ def _left_out(outcomes: Sequence[Estimates]) -> str:
 
 
 def _choice_needed(outcomes: Sequence[Estimates], pairs: Sequence[Pair], *, by_rule: bool) -> str:
-    every = ", or --outcomes all" if len(outcomes) <= MOST_OUTCOMES else ""
-    opening = f"The file has {len(outcomes)} outcomes. Give --outcome NAME once for each{every}. "
+    every = ", or " + option("outcomes", ALL) if len(outcomes) <= MOST_OUTCOMES else ""
+    opening = f"The file has {len(outcomes)} outcomes. Give " + option("outcomes", ["NAME"])
+    opening += " once for each" + every + ". "
     if by_rule or not pairs or pairs[0].objection:
         opening += (
             "None of the pairs meets the paper's rules (distinct outcomes of one comparison, "
-            f"{FEWEST_STUDIES} studies, {FEWEST_SHARED_STUDIES} with both), but --outcomes A B "
-            "takes any two."
+            f"{FEWEST_STUDIES} studies, {FEWEST_SHARED_STUDIES} with both), but "
+            + option("outcomes", ["A", "B"])
+            + " takes any two."
         )
     else:
-        opening += "--outcomes A B takes two, and --outcomes auto the best pair."
+        opening += option("outcomes", AUTO) + " takes the best pair."
     lines = [
-        f"  --outcomes {pair.first.analysis.number} {pair.second.analysis.number}   "
-        f"{quoted([pair.first.analysis.name, pair.second.analysis.name])}: "
+        "  "
+        + option("outcomes", [pair.first.analysis.number, pair.second.analysis.number])
+        + f"   {quoted([pair.first.analysis.name, pair.second.analysis.name])}: "
         f"{pair.studies} studies, {pair.both} with both"
         + (f" ({pair.objection})" if pair.objection else "")
         for pair in pairs[:_PAIRS_SUGGESTED]
     ]
     notices = (notice for outcome in outcomes for notice in outcome.notices)
     typos = dict.fromkeys(n.message for n in notices if n.code == "similar_outcomes")
-    return "\n".join([opening, *lines, *typos, _SEE_ALL + _left_out(outcomes)])
+    return separated("\n", [opening, *lines, *typos, _SEE_ALL + _left_out(outcomes)])
 
 
 def _title(analysis: Analysis) -> str:
@@ -152,7 +155,9 @@ def find_analysis(analyses: Sequence[Analysis], wanted: str) -> Analysis:
         return matches[0]
     if matches:
         titles = listed([_title(analysis) for analysis in matches], most=10)
-        raise InputError(f'"{wanted}" could be {titles}. Give --outcomes its number.')
+        raise InputError(
+            f'"{wanted}" could be {titles}. Give ' + option("outcomes") + " its number."
+        )
     titles_by_name = {folded(analysis.name): _title(analysis) for analysis in reversed(analyses)}
     close = [titles_by_name[name] for name in difflib.get_close_matches(key, titles_by_name)]
     hint = f"The nearest: {listed(close)}." if close else ""
@@ -165,7 +170,7 @@ def named_in(recipe: Recipe, outcome: OutcomeRecipe, analyses: Sequence[Analysis
     try:
         return find_analysis(analyses, outcome.name)
     except InputError as error:
-        raise recipe.fault(path_of(outcome, "name"), str(error)) from None
+        raise recipe.fault(path_of(outcome, "name"), error.message) from None
 
 
 def follow_in_cochrane(review: Review, recipe: Recipe) -> None:
@@ -174,7 +179,8 @@ def follow_in_cochrane(review: Review, recipe: Recipe) -> None:
         given = [key for key in _FOR_OWN_TABLES if getattr(outcome, key)]
         if given or recipe.keep or recipe.drop:
             message = (
-                "--where, --control, --treatment and a recipe's filters and columns are for your "
+                separated(", ", map(option, ("where", "control", "treatment")))
+                + " and a recipe's filters and columns are for your "
                 "own tables. In a Cochrane review, choose an analysis or a subgroup."
             )
             raise recipe.fault(path_of(outcome, *given[:1]) if given else ("keep",), message)

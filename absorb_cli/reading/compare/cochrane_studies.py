@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.study_notes import notes_on
@@ -36,9 +37,9 @@ def cochrane_rows(
 ) -> list[int]:
     """As in the paper, the studies with an estimate; and those that the user adds."""
 
-    def note(code: str, words: str, studies: Collection[int], most: int = 5) -> None:
+    def note(code: str, words: str, studies: Collection[int], most: int = 5, fix: str = "") -> None:
         names = quoted(sorted(review.labels[study] for study in studies), most)
-        review.notices += [Notice(code, words.replace("NAMES", names))] if studies else []
+        review.notices += [Notice(code, words.replace("NAMES", names) + fix)] if studies else []
 
     kept = {study for outcome in outcomes for study in outcome.effects}
     kept |= {each.study for outcome in outcomes for each in notes_on(review, outcome.analysis)}
@@ -59,8 +60,14 @@ def cochrane_rows(
     if review.recipe.all_studies:
         note("studies_added", f"Added, as reporting nothing, {which}.", others, 3)
     else:
-        words = f"Left out {which}. --all-studies adds them as reporting nothing."
-        note("studies_left_out", words, others, 3)
+        words = f"Left out {which}. "
+        note(
+            "studies_left_out",
+            words,
+            others,
+            3,
+            advice(option("all_studies", True) + " adds them as reporting nothing."),
+        )
         if others:
             review.choices.append(
                 f"Left out, as only in the comparison's other analyses: {counted(len(others))}."

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.prose import counted, listed, quoted
-from absorb_cli.reading.compare.sides import PLAIN_SIDES, ArmNames, sides_of
+from absorb_cli.reading.compare.sides import PICK_A_TREATMENT, PLAIN_SIDES, ArmNames, sides_of
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.problems import Problem, ProblemsError
@@ -88,7 +88,7 @@ def _sides(
             raise
         for part in parts:
             part.recipe = replace(part.recipe, treatment=(ALL,))
-        message = "The network's treatments were analysed as one; --treatment picks among them."
+        message = "The network's treatments were analysed as one. " + PICK_A_TREATMENT
         review.notices.append(Notice("treatments_pooled", message))
         return _sides(review, parts, arms, pools_treatments=False)
     review.notices += notices

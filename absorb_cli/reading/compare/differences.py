@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.compare.pairing import (
     Pairing,
@@ -52,14 +53,17 @@ def repeat_problem(records: Sequence[Record], study: Pairing) -> Problem:
     places = listed(list(dict.fromkeys(row.place for row in rows)))
     message = f'{places}: study "{study.label}" has {what} "{analysis.name}".'
     message += f" They differ in {listed(told)}." if told else ""
-    choose = "Choose among them with --where" if told else "Keep one"
+    choose = "Choose among them with " + option("where") if told else "Keep one"
     if len({row.subgroup for row in rows}) > 1:
-        choose = f"Choose one subgroup, as in --outcome {example_subgroup(analysis)}"
-    options = (
-        f"{choose}, or give --combine-repeats if they are separate arms or separate participants."
+        choose = "Choose one subgroup, as in " + option("outcomes", [example_subgroup(analysis)])
+    options: str = (
+        choose
+        + ", or give "
+        + option("combine_repeats", True)
+        + " if they are separate arms or separate participants."
     )
     if times_or_scales(analysis, rows):
-        options = f"{choose}, or average them in a recipe."
+        options = choose + ", or average them in a recipe."
     if study.rules:
         message, options = f"{message} The rule {quoted(study.rules)} still leaves several.", ""
     return Problem(rows[0].line, message, key="repeats", answers=tuple(REPEATS), options=options)

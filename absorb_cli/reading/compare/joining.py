@@ -9,6 +9,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.compare.cochrane_studies import cochrane_rows, other_studies
 from absorb_cli.reading.compare.estimates import Estimates
@@ -165,15 +166,15 @@ def _label_warnings(labels: Sequence[str]) -> list[Notice]:
     notices = []
     if repeated:
         message = (
-            f"More than one row is named {quoted(repeated)}. Each was kept as a separate study; "
-            "if they are one study, put its results in one row."
+            f"More than one row is named {quoted(repeated)}. Each was kept as a separate study. "
+            + advice("If they are one study, put its results in one row.")
         )
         notices.append(Notice("duplicate_label", message))
     if similar:
         message = (
             "Names that differ only in spacing, case or punctuation were kept as separate studies: "
             f"{'; '.join(similar[:10])}{'; and more' if similar[10:] else ''}. "
-            "If they are one study, spell them alike."
+            + advice("If they are one study, spell them alike.")
         )
         notices.append(Notice("similar_labels", message))
     return notices

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, filled, option
 from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.apply.filters import in_words
 from absorb_cli.reading.compare.differences import example_subgroup
@@ -25,12 +26,13 @@ _NOTICES = {
     "skewed": Notice(
         "skewed_data",
         "the data of {studies} are plainly skewed, so the means estimated from their medians may "
-        "be far out. Ask for the means, or see what --exclude changes.",
+        "be far out. "
+        + advice("Ask for the means, or see what " + option("exclude") + " changes."),
     ),
     "interval": Notice(
         "error_and_interval_differ",
         "the interval of {studies} is incomplete or does not suit the effect. The standard error "
-        "was used; check both.",
+        "was used. " + advice("Check both."),
     ),
     "size": Notice(
         "sizes_disagree",
@@ -40,28 +42,29 @@ _NOTICES = {
     "lookup": Notice(
         "failed_lookup",
         "#N/A was read as not reported for {studies}. A spreadsheet writes it when a lookup "
-        "fails, so check that the result is really missing.",
+        "fails. " + advice("Check that the result is really missing."),
     ),
     "uneven": Notice(
         "uneven_interval",
         "the estimate is far from the middle of its interval for {studies}, so the standard error "
-        "taken from it may be wrong. Check the limits, and for ratios that the measure is given.",
+        "taken from it may be wrong. "
+        + advice("Check the limits, and for ratios that the measure is given."),
     ),
     "clashing": Notice(
         "error_and_interval_differ",
-        "the standard error and the interval disagree for {studies}. The standard error was used; "
-        "check both.",
+        "the standard error and the interval disagree for {studies}. The standard error was used. "
+        + advice("Check both."),
     ),
     "t test": Notice("error_from_p_value", _FROM_P % "a t test with n - 2 degrees of freedom"),
     "z test": Notice("error_from_p_value", _FROM_P % "a z (Wald) test"),
     "fractional": Notice(
         "fractional_events",
-        "events are not whole numbers for {studies}. They were taken as numbers of people; if "
-        "they are percentages, say so in a recipe.",
+        "events are not whole numbers for {studies}. They were taken as numbers of people. "
+        + advice("If they are percentages, say so in a recipe."),
     ),
     "small percentage": Notice(
         "small_percentages",
-        "no percentage is above 1. If 0.25 means 25%, call the column `proportion`.",
+        "no percentage is above 1. " + advice("If 0.25 means 25%, call the column `proportion`."),
     ),
     "merged": Notice(
         "arms_merged",
@@ -76,7 +79,8 @@ _NOTICES = {
     "nearly shared": Notice(
         "controls_nearly_equal",
         "rows of {studies} have controls with one mean and size but different SDs, which were "
-        "counted as different people. If they are one control, correct the SD or drop a row.",
+        "counted as different people. "
+        + advice("If they are one control, correct the SD or drop a row."),
     ),
     "copies": Notice("repeated_rows", "{studies} gave the same result again. It was counted once."),
     "pooled": Notice(
@@ -104,14 +108,15 @@ def notices_of(analysis: Analysis, done: Done) -> list[Notice]:
     if any(notice.code == "ratios_not_logged" for notice in analysis.notices):
         hidden |= {"uneven", "clashing"}
     notices = [
-        Notice(code, f'In "{analysis.name}", {words.format(studies=quoted(done[what]))}')
+        Notice(code, f'In "{analysis.name}", ' + filled(words, studies=quoted(done[what])))
         for what, (code, words) in ((k, (n.code, n.message)) for k, n in _NOTICES.items())
         if what in done and what not in hidden
     ]
     if not analysis.pools_subgroups and len({record.subgroup for record in analysis.records}) > 1:
         message = (
             f'The review does not pool the subgroups of "{analysis.name}", but they are pooled '
-            f"here. To use one alone, give its number, as in {example_subgroup(analysis)}."
+            f"here. "
+            + advice(f"To use one alone, give its number, as in {example_subgroup(analysis)}.")
         )
         notices.append(Notice("subgroups_pooled", message))
     return notices

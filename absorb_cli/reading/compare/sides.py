@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.controls import is_control_name, without_dose
 from absorb_cli.reading.names import folded
@@ -12,6 +13,7 @@ from absorb_cli.reading.problems import question
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT
 
 PLAIN_SIDES = {TREATMENT: "t", CONTROL: "c"}
+PICK_A_TREATMENT = advice(option("treatment") + " picks among them.")
 _MOST_ARMS_NAMED = 15
 
 
@@ -65,13 +67,16 @@ def sides_of(
         raise question(
             "control",
             f"No study compares a treatment with {arms.listed(controls) or quoted(control)}. Give "
-            f"--treatment and --control two arms of one study, among {arms.listed(arms.spelling)}.",
+            + option("treatment")
+            + " and "
+            + option("control")
+            + f" two arms of one study, among {arms.listed(arms.spelling)}.",
             arms.named(arms.spelling),
         )
     message = f"Compared {arms.listed(treated)} with {arms.listed(controls)}."
     notice = Notice("arms_compared", message)
     if not treatment and len(set(map(without_dose, treated))) > 1:
-        message += " These treatments were analysed as one; --treatment picks among them."
+        message += " These treatments were analysed as one. " + PICK_A_TREATMENT
         notice = Notice("treatments_pooled", message)
     return dict.fromkeys(treated, "t") | dict.fromkeys(controls, "c"), [notice]
 
@@ -81,17 +86,18 @@ def _require_clear_controls(arms: ArmNames, controls: set[str], *, is_picked: bo
     every = f"The table has the arms {arms.listed(arms.spelling)}"
     if not controls:
         message = f"{every}, and none is a usual control."
-        raise question("control", message, names, "Name it with --control.")
+        raise question("control", message, names, "Name it with " + option("control") + ".")
     if doubled := {
         name for study in studies if len(controls & study) > 1 for name in controls & study
     }:
         message = f"{every}, and a study has more than one control among {arms.listed(doubled)}."
-        options = "Name one with --control, or each of those to merge."
+        options = "Name one with " + option("control") + ", or each of those to merge."
         raise question("control", message, arms.named(controls), options)
     uncontrolled = any(len(study) > 1 and not controls & study for study in studies)
     treated = {name for study in studies if controls & study for name in study} - controls
     if uncontrolled and not is_picked and len(set(map(without_dose, treated))) == 1:
-        options = "Give --control once for each control, or --treatment to leave those studies out."
+        options = "Give " + option("control") + " once for each control, or " + option("treatment")
+        options += " to leave those studies out."
         raise question(
             "control", f"{every}, and some studies have no usual control.", names, options
         )
@@ -105,5 +111,7 @@ def _require_one_treatment(arms: ArmNames, treated: set[str], controls: set[str]
             f"The table has a network of treatments: {arms.listed(treated)}. `absorb network` "
             "compares them all; for one comparison, choose those to compare with the control."
         )
-        options = f"Give --treatment once for each, or --treatment {ALL}."
+        options = (
+            "Give " + option("treatment") + " once for each, or " + option("treatment", ALL) + "."
+        )
         raise question("treatment", message, (ALL, *arms.named(treated)), options)

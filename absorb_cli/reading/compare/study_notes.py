@@ -54,7 +54,7 @@ def add_gaps(review: Review) -> None:
             try:
                 analysis = find_analysis(review.analyses, gap.outcome)
             except InputError as error:
-                raise recipe.fault((*path, "outcome"), str(error)) from None
+                raise recipe.fault((*path, "outcome"), error.message) from None
             if given := [r for r in analysis.records if r.study in studies and r.has_result]:
                 message = (
                     f'"{gap.study}" has a result for "{analysis.name}" in {given[0].place}. '

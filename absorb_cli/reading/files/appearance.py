@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed
 from absorb_cli.reading.files.grid import (
     UNSAVED_FORMULA,
@@ -56,7 +57,7 @@ def sheet_grid(name: str, rows: Sequence[Row], appearance: Appearance) -> Grid:
     rows = _with_unsaved(rows, appearance.unsaved)
     filled, merged = _unmerged(rows, appearance.merges)
     notices = [*_hidden_rows(rows, appearance), *_hidden_columns(rows, appearance), *merged]
-    named = (Notice(notice.code, f'In sheet "{name}", {notice.message}') for notice in notices)
+    named = (Notice(notice.code, f'In sheet "{name}", ' + notice.message) for notice in notices)
     return Grid(filled, notices=tuple(named))
 
 
@@ -77,7 +78,7 @@ def _hidden_rows(rows: Sequence[Row], appearance: Appearance) -> Iterator[Notice
         yield Notice(
             "hidden_rows",
             f"rows that are hidden or filtered out were read like the others: {listed(hidden)}. "
-            "To leave a row out, delete it.",
+            + advice("To leave a row out, delete it."),
         )
 
 
@@ -92,7 +93,7 @@ def _hidden_columns(rows: Sequence[Row], appearance: Appearance) -> Iterator[Not
         yield Notice(
             "hidden_columns",
             f"hidden columns were read like the others: {listed(hidden)}. "
-            "If one is out of date, delete it.",
+            + advice("If one is out of date, delete it."),
         )
 
 
@@ -142,7 +143,7 @@ def _merge_warnings(repeated: Sequence[str], read_once: Sequence[str]) -> Iterat
         yield Notice(
             "merged_cells",
             f"a number in merged cells was read in each of their rows: {listed(repeated)}. "
-            "If it belongs to one row alone, unmerge the cells.",
+            + advice("If it belongs to one row alone, unmerge the cells."),
         )
     if read_once:
         yield Notice(

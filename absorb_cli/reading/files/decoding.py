@@ -3,6 +3,7 @@
 import codecs
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import advice, option
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -16,6 +17,13 @@ _MARKS = (
 _WINDOWS_1252 = {
     byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte) for byte in range(128, 160)
 }
+IF_NAMES_LOOK_WRONG = advice(
+    "If names look wrong, give "
+    + option("encoding")
+    + ", as in "
+    + option("encoding", "cp1250")
+    + "."
+)
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
@@ -26,13 +34,15 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
         text = content.decode(known or "utf-8")
     except LookupError:
         raise InputError(
-            f'"{known}" is not an encoding. Give --encoding a name such as cp1250 or shift_jis.'
+            f'"{known}" is not an encoding. Give '
+            + option("encoding")
+            + " a name such as cp1250 or shift_jis."
         ) from None
     except ValueError:
         if known not in (None, "utf-8-sig"):
             raise InputError(
                 f"The file is not valid {known} text. Save it as CSV UTF-8, "
-                "or name its encoding with --encoding."
+                "or name its encoding with " + option("encoding") + "."
             ) from None
         text, guessed = _best_guess(content.removeprefix(codecs.BOM_UTF8)), True
     # Old Windows programs end a text file with Ctrl-Z.

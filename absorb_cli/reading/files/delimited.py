@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.reading.files.decoding import decode
+from absorb_cli.reading.files.decoding import IF_NAMES_LOOK_WRONG, decode
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Cell, Grid, collect_rows, too_large
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MAX_ROWS
 
@@ -37,7 +37,7 @@ def read_text_table(content: bytes, encoding: str | None, score: HeaderScore) ->
     guess = Notice(
         "encoding_guessed",
         "The file is not valid Unicode, so accents were read as Western European (Windows-1252). "
-        "If names look wrong, give --encoding, as in --encoding cp1250.",
+        + IF_NAMES_LOOK_WRONG,
     )
     rows = collect_rows(_split(text, separator, strict=True))
     return Grid(rows, separator=separator, notices=(guess,) if guessed else ())

@@ -5,8 +5,9 @@ from html.entities import html5
 from xml.etree.ElementTree import Element
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed
-from absorb_cli.reading.files.decoding import decode
+from absorb_cli.reading.files.decoding import IF_NAMES_LOOK_WRONG, decode
 from absorb_cli.reading.files.markup import DamagedXmlError, declared_encoding, parse_text
 
 _NAME = r"[A-Za-z_][\w:.-]*+"
@@ -34,8 +35,8 @@ def parse_mended_xml(content: bytes, encoding: str | None) -> tuple[Element, lis
         if not faults:
             raise
     message = (
-        f"The file is not valid XML: it has {listed(faults)}. That was read as plain text; "
-        "check the names of the studies and outcomes."
+        f"The file is not valid XML: it has {listed(faults)}. That was read as plain text. "
+        + advice("Check the names of the studies and outcomes.")
     )
     return parse_text(mended), [*notices, Notice("xml_repaired", message)]
 
@@ -58,7 +59,7 @@ def _decoded(content: bytes) -> tuple[str, list[Notice]]:
     taken = "Western European (Windows-1252)" if guessed else "UTF-8"
     message = (
         f"The file declares the encoding {declared or 'UTF-8'} but is not in it, so it was read "
-        f"as {taken}. If names look wrong, give --encoding, as in --encoding cp1250."
+        f"as {taken}. " + IF_NAMES_LOOK_WRONG
     )
     return likeliest, [Notice("encoding_guessed", message)]
 

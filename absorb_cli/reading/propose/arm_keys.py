@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import gives_result
 from absorb_cli.reading.apply.row_reader import arm_name
@@ -72,7 +73,7 @@ def arm_keys(
     assumed = tuple({folded(name): name for _, name in pairs if folded(name) in others}.values())
     message = (
         f"No arm has a control's usual name, so the second in each comparison, {quoted(assumed)}, "
-        "was taken as the control. If that is wrong, give --control."
+        "was taken as the control. " + advice("If that is wrong, give " + option("control") + ".")
     )
     return keys._replace(control=assumed, notices=[Notice("control_assumed", message)])
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.row_reader import RowReader
 from absorb_cli.reading.apply.study_rows import StudyRow
@@ -100,7 +101,8 @@ class OutcomeDrafter:
         if not any(map(parse_measure, stated)):
             message = (
                 f'"{next(iter(stated))}" in column "{column.header}" is not one of the measures '
-                f"{', '.join(MEASURE_NAMES)}, so it was ignored. Set it with --measures."
+                f"{', '.join(MEASURE_NAMES)}, so it was ignored. "
+                + advice("Set it with " + option("measures") + ".")
             )
             return keys.hinted(notices=[Notice("unknown_measure", message)])
         for text, row in stated.items():
@@ -154,7 +156,7 @@ class OutcomeDrafter:
         reasons = dict(verdict.passed_over)
         for column in (*self.layout.shared.values(), *columns.columns):
             if column.chosen:
-                reasons[column.index] = "named by --column"
+                reasons[column.index] = "named by " + option("columns")
             elif column.field in ("measure", "labelled_side", "outcome"):
                 reasons[column.index] = f"it gives the {column.field.replace('_', ' ')}"
             elif column.field == "study" and column not in self.layout.columns:

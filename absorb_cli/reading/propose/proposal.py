@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import RowFinder, gives_result
 from absorb_cli.reading.apply.study_rows import StudyRow, study_rows
@@ -130,6 +131,10 @@ def _require_in_headers(layouts: Sequence[Layout], options: ReadOptions) -> None
     for name in (*(options.control or ()), *(options.treatment or ())):
         if not any(label_of(name) in header for header in headers):
             message = (
-                f'No header or column of arms names "{name}". Leave out --control and --treatment.'
+                f'No header or column of arms names "{name}". Leave out '
+                + option("control")
+                + " and "
+                + option("treatment")
+                + "."
             )
             raise question("arms", message)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import filled, option
 from absorb_cli.common.prose import counted, joined, quoted
 from absorb_cli.reading.effect_sizes import MEASURES_FROM, Arm, Contrast, CountArm, MeanArm
 from absorb_cli.reading.problems import Problem
@@ -96,7 +97,7 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
 
     def warn(code: str, rows: Sequence[int], words: str) -> None:
         studies = quoted(dict.fromkeys(labels[i] for i in rows))
-        verdict.notices += [Notice(code, words.replace("STUDIES", studies))] if rows else []
+        verdict.notices += [Notice(code, filled(words, studies=studies))] if rows else []
 
     for other in others:
         fit = agreement(best.results, other.results, best.measure)
@@ -105,7 +106,7 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
             verdict.accepted.append(other)
             words = (
                 f'In "{name}", {best.described} were used, but {other.described} give other '
-                "numbers for STUDIES. Check both."
+                "numbers for {studies}. Check both."
             )
             warn("columns_disagree", fit.differing, words)
             if fit.shared and best.measure is None and elsewhere:
@@ -113,7 +114,7 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
         elif reason := _why_clearly_better(best, other, fit):
             verdict.passed_over |= dict.fromkeys(set(other.indexes) - set(best.indexes), reason)
             words = (
-                f'"{name}" was taken as not reported by STUDIES, though there is a result in '
+                f'"{name}" was taken as not reported by {{studies}}, though there is a result in '
                 f'{other.described}, which were not used. Convert it, or write "low" to mark the '
                 "gap as unrelated to the result."
             )
@@ -122,7 +123,7 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
             if is_alike and not best.chosen and not other.rests_on_p:
                 words = (
                     f"Read {best.described}. {other.described} give other numbers; to read them "
-                    "instead, name them with --column or in a recipe."
+                    "instead, name them with " + option("columns") + " or in a recipe."
                 )
                 warn("columns_passed_over", fit.differing, words)
         else:
@@ -163,7 +164,7 @@ def _could_give(arms: Candidate, measure: str | None) -> bool:
 
 def _why_clearly_better(best: Candidate, other: Candidate, fit: Agreement) -> str:
     if best.lead.chosen or best.chosen > other.chosen:
-        return "--column chose other columns"
+        return option("columns") + " chose other columns"
     if other.rests_on_p and not best.rests_on_p:
         return "the columns used need no p-value"
     if best.is_contrast and not other.is_contrast and not _could_give(other, best.measure):

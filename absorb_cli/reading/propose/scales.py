@@ -8,6 +8,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import option
 from absorb_cli.reading.effect_sizes import Contrast
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.recipe import Columns, OutcomeRecipe
@@ -45,7 +46,9 @@ def with_scale(outcome: OutcomeRecipe, chosen: str | None) -> OutcomeRecipe:
     elif measure is None and _are_plainly_ratios(effects):
         message = (
             f'The effects of "{name}" look like ratios that were not logged: their intervals are '
-            "above zero, and even only once logged. Name the measure with --measures: RR, OR or "
+            "above zero, and even only once logged. Name the measure with "
+            + option("measures")
+            + ": RR, OR or "
             "HR for ratios, or MD if they are differences after all."
         )
         problems.append(Problem(0, message, key="measure"))

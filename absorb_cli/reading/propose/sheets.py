@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.prose import quoted
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import quoted, separated
 from absorb_cli.reading.cochrane.formats import is_export
 from absorb_cli.reading.files.opening import MOST_SHEETS_NAMED, Workbook
 from absorb_cli.reading.names import folded, name_from
@@ -50,13 +51,15 @@ def find_tables(workbook: Workbook, options: ReadOptions) -> Found:
     ]
     names = quoted(read, MOST_SHEETS_NAMED)
     if read[1:] and (exports or not (named or _hold_different_outcomes(layouts))):
-        message = f"Sheets {names} each hold a table of studies. Choose with --sheet."
+        message = (
+            f"Sheets {names} each hold a table of studies. Choose with " + option("sheet") + "."
+        )
         raise question("sheet", message, read)
     if layouts:
         require_columns_found([layout.block for layout in layouts], options)
     message = (
         f"Read {names}, but found no table of studies in {quoted(failures, MOST_SHEETS_NAMED)}. "
-        "To see why, name a sheet with --sheet."
+        + advice("To see why, name a sheet with " + option("sheet") + ".")
     )
     return Found(layouts, read[0], [Notice("sheet_chosen", message)] if failures else [])
 
@@ -65,8 +68,10 @@ def _refusal(failures: dict[str, InputError]) -> InputError:
     """Every sheet's fault, with the layout of the longest one that is only unclear."""
     if "" in failures:
         return failures[""]
-    lines = [f'sheet "{name}", {error}' for name, error in failures.items()]
-    message = "\n".join(lines) or "The sheet is empty. Choose another with --sheet."
+    lines = [f'sheet "{name}", ' + error.message for name, error in failures.items()]
+    message = (
+        separated("\n", lines) or "The sheet is empty. Choose another with " + option("sheet") + "."
+    )
     unclear = {n: e for n, e in failures.items() if isinstance(e, UnclearTableError)}
     if not unclear:
         return InputError(message)

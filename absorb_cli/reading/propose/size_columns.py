@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import listed
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.column_sets import best_of
@@ -25,7 +26,8 @@ def usable_sizes(columns: Sequence[Column], block: Block) -> tuple[list[Column],
         return kept, []
     message = (
         f"{listed([block.title_of(column.index) for column in unclear])} {doubt}, so no study "
-        "sizes were read from them. Give --column n=HEADER, or `size` in a recipe."
+        "sizes were read from them. "
+        + advice("Give " + option("columns", {"n": "HEADER"}) + ", or `size` in a recipe.")
     )
     is_settled = whole or any(column.chosen and column.field == "n_t" for column in kept)
     notices = [] if is_settled else [Notice("ambiguous_sizes", message)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.table import without_row_numbers
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
@@ -26,7 +27,8 @@ def find_layouts(grid: Grid, options: ReadOptions) -> list[Layout]:
     for name in options.columns or {}:
         if not is_known_name(name):
             raise InputError(
-                f'--column: "{name}" is not a usual name. Write NAME=HEADER, where NAME is such '
+                option("columns")
+                + f': "{name}" is not a usual name. Write NAME=HEADER, where NAME is such '
                 "as study, outcome, n, y1, s1, yi, sei, rr1, lower1, upper1 or events_t."
             )
     if not grid.rows:
@@ -81,7 +83,7 @@ def require_columns_found(blocks: Sequence[Block], options: ReadOptions) -> None
     absent = [r for r in references if not any(b.find(r) for b in (*blocks, *original, *unfolded))]
     if absent:
         seen = quoted(filter(None, (header[:40] for header in blocks[0].headers)), most=12)
-        raise InputError(f"--column names {quoted(absent)}, but the header has {seen}.")
+        raise InputError(option("columns") + f" names {quoted(absent)}, but the header has {seen}.")
 
 
 def _headers_ending_at(rows: Sequence[Row], index: int) -> Iterator[tuple[list[str], int, int]]:

@@ -1,5 +1,6 @@
 """Say what is unclear about a table whose columns are not understood."""
 
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.options import ReadOptions
@@ -14,7 +15,7 @@ class UnclearTableError(ProblemsError):
 
     def __init__(self, layout: Layout) -> None:
         block, self.layout = layout.block, layout
-        message = f"{block.grid.place(block.header_row)}: {_what_is_unclear(layout)}"
+        message = f"{block.grid.place(block.header_row)}: " + _what_is_unclear(layout)
         super().__init__([Problem(block.header_row.line, message, key="arms")])
 
 
@@ -45,7 +46,7 @@ def _what_is_unclear(layout: Layout) -> str:
         names = quoted(outcome.name for outcome in layout.outcomes)
         return (
             f"found no outcome among {seen}, since the columns for {names} seem to describe the "
-            "participants. If they are results, name them with --outcome."
+            "participants. If they are results, name them with " + option("outcomes") + "."
         )
     if layout.outcomes and _lacks_studies(layout):
         return f"no column names the studies among {seen}."
