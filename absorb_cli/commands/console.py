@@ -10,6 +10,7 @@ import click
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.safe_text import printable
+from absorb_cli.serve import events
 
 if TYPE_CHECKING:
     from absorb_cli.studies.arms import ArmTable
@@ -74,7 +75,7 @@ def print_csv(text: str) -> None:
 
 
 def note(text: str) -> None:
-    click.echo(printable(text), err=True)
+    click.echo(events.encoded(text) if events.are_wanted() else printable(text), err=True)
 
 
 def note_columns(studies: "Studies | ArmTable", quiet: bool) -> None:

@@ -60,7 +60,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except AbsorbError as error:
-            note(f"Error: {error}")
+            note("Error: " + error.message)
             ctx.exit(error.exit_code)
         except OSError as error:
             if error.errno == errno.EPIPE:

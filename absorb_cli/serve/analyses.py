@@ -5,7 +5,7 @@ import io
 import json
 import shlex
 import zipfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ class Analyses:
             content = digests | {"messages": earlier | {task: messages}}
             self.review.write({self._record_name: json.dumps(content, indent=2)})
 
-        return Run(commands, self.review.path, record)
+        return Run(commands, self.review.path, record, ExitStack())
 
     def describe(self) -> dict[str, Any]:
         """For the page. `messages` has an entry for each task done with the present recipe."""

@@ -18,13 +18,13 @@ from starlette.types import ASGIApp
 
 from absorb_cli.analyses.pairwise.folder import REPORT_FILE
 from absorb_cli.common.errors import AbsorbError, InputError
-from absorb_cli.common.keywords import as_keywords
 from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.limits import MAX_RECIPE_BYTES
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.desk import Desk, describe
 from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens
 from absorb_cli.serve.opening import Files, TooLargeError, check_offer
+from absorb_cli.serve.voice import on_page
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder, Workspace
 from absorb_cli.version import __version__
 
@@ -175,5 +175,5 @@ def _json(reply: object) -> Response:
 
 
 def _refusal(_: Request, error: Exception) -> Response:
-    text = printable(as_keywords(str(error))).encode(errors="backslashreplace")
+    text = printable(on_page(error)).encode(errors="backslashreplace")
     return PlainTextResponse(text, _STATUSES.get(type(error), 400))

@@ -72,7 +72,13 @@ class Desk:
         return Analyses(review).describe() | {
             "task": task,
             "state": state,
-            "progress": run.progress() if run else None,
+            "progress": run
+            and {
+                "doing": run.status.text,
+                "done": run.status.done,
+                "planned": run.status.planned,
+                "seconds": run.seconds,
+            },
             "errors": run.messages if run and state == RunState.FAILED else [],
         }
 

@@ -6,9 +6,9 @@ from typing import Any
 from absorb_cli.analyses.moderators.plan import plan_moderators
 from absorb_cli.analyses.network.checks import checked_networks
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.keywords import as_keywords
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.recipe import Recipe
+from absorb_cli.serve.voice import on_page
 from absorb_cli.settings import Settings, network_defaults
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.suitability import require_fittable, suitability_warnings
@@ -34,7 +34,7 @@ def fit_problem(table: Studies | ArmTable | None, fit: dict[str, Any]) -> str:
         if isinstance(table, Studies):
             plan_moderators(table, settings)
     except InputError as error:
-        return as_keywords(str(error))
+        return on_page(error)
     return ""
 
 

@@ -1,6 +1,6 @@
 """Become an `absorb` command that ends with the server, even a server that is killed outright.
 
-Standard error is a pseudo-terminal whose other end the server holds. Once it is this session's
+Standard input is a pseudo-terminal whose other end the server holds. Once it is this session's
 controlling terminal, the system hangs up on the command and its workers when that end closes.
 """
 
@@ -14,5 +14,5 @@ if __name__ == "__main__":
     # A server started by nohup, or in a script's background, passes on its ignoring of these.
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    fcntl.ioctl(sys.stderr.fileno(), termios.TIOCSCTTY, 0)
+    fcntl.ioctl(sys.stdin.fileno(), termios.TIOCSCTTY, 0)
     os.execv(sys.executable, [sys.executable, "-P", "-m", "absorb_cli", *sys.argv[1:]])

@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import Any
 
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.keywords import as_keywords
 from absorb_cli.reading.draft import Question
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ReadOptions
@@ -12,6 +11,7 @@ from absorb_cli.reading.read import Source, draft_recipe
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.serve.documents import blanks_of
+from absorb_cli.serve.voice import on_page
 
 
 def open_questions(
@@ -40,7 +40,7 @@ def _described(question: Question) -> dict[str, Any]:
         "key": question.key,
         "outcome": question.outcome,
         # Its further lines show how to type the answer.
-        "text": as_keywords(question.text.partition("\n")[0]),
+        "text": on_page(question.text.partition("\n")[0]),
         "answers": question.answers,
         "readings": [reading._asdict() for reading in question.readings],
     }

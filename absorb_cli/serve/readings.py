@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.keywords import as_keywords
 from absorb_cli.reading.compare.estimates import Estimates, estimate_analysis
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ReadOptions
@@ -23,6 +22,7 @@ from absorb_cli.serve.guesses import Guesses
 from absorb_cli.serve.matrix import matrix
 from absorb_cli.serve.questions import open_questions
 from absorb_cli.serve.sheets import Sheets, SheetView
+from absorb_cli.serve.voice import on_page
 from absorb_cli.serve.workspace import ReviewFolder
 
 _MOST_LISTED, _MOST_MARKED = 200, 5_000
@@ -93,11 +93,11 @@ class Readings:
         doubts = [doubt for doubt in doubts if doubt.code not in {n.code for n in notices}]
         notices = [*doubts, *notices] if is_as_guessed else notices
         shared = {
-            "earlier_doubts": [] if is_as_guessed else [as_keywords(d.message) for d in doubts],
+            "earlier_doubts": [] if is_as_guessed else [on_page(d.message) for d in doubts],
             "questions": questions,
             "problems": problems[:_MOST_LISTED],
             "problem_count": len(problems),
-            "notices": [{"text": as_keywords(n.message), "is_note": n.is_note} for n in notices],
+            "notices": [{"text": on_page(n.message), "is_note": n.is_note} for n in notices],
             "dropped": review.dropped[:_MOST_LISTED] if review else [],
             "dropped_count": len(review.dropped) if review else 0,
             "sheets": [name for name in workbook.sheets if name] if workbook else [],
@@ -123,11 +123,11 @@ def _problems(found: Examination, questions: list[dict[str, Any]]) -> list[dict[
     asked = {question["key"] for question in questions}
     if isinstance(error := found.error, RecipeError):
         is_unasked = not asked & {"arms", "effect", "sheet", *error.path}
-        return [{"message": as_keywords(error.reason), "path": error.path}] if is_unasked else []
+        return [{"message": on_page(error.reason), "path": error.path}] if is_unasked else []
     # With no columns or outcomes chosen, the refusal only repeats the question.
     is_repeated = asked & {"arms", "effect", "sheet", "outcomes"} and not found.outcomes
     return [
-        {"message": as_keywords(p.message), "line": p.line, "column": p.column, "sheet": p.sheet}
+        {"message": on_page(p.message), "line": p.line, "column": p.column, "sheet": p.sheet}
         for p in ([] if is_repeated else found.problems)
         if p.key not in asked
     ]
@@ -171,7 +171,7 @@ def _marks(view: SheetView, found: Examination, estimates: Estimates | None) -> 
     row_of = {row.line: position for position, row in enumerate(view.table.rows)}
     problems = dict.fromkeys([*found.problems, *(estimates.problems if estimates else ())])
     faults = [
-        {"row": row_of[p.line], "line": p.line, "column": p.column, "text": as_keywords(p.message)}
+        {"row": row_of[p.line], "line": p.line, "column": p.column, "text": on_page(p.message)}
         for p in list(problems)[:_MOST_MARKED]
         if p.line in row_of and p.sheet in ("", view.table.sheet)
     ]
