@@ -30,11 +30,15 @@ class Reference:
 
 @dataclass(frozen=True)
 class Part:
-    """Some text or a reference. Advice is for whoever runs the analysis, not for its readers."""
+    """Some text, or a reference to an option. With `is_citation`, the text cites a work.
+
+    Advice is for whoever runs the analysis, and not for its readers.
+    """
 
     text: str = ""
     reference: Reference | None = None
     is_advice: bool = False
+    is_citation: bool = False
 
 
 Voice = Callable[[Reference], str]
@@ -67,7 +71,7 @@ def option(keyword: str, value: Any = None) -> Message:
 
 def advice(text: str) -> Message:
     """Whole sentences that say what to do, which a manuscript leaves out."""
-    return Message(*(Part(part.text, part.reference, is_advice=True) for part in _parts(text)))
+    return Message(*(replace(part, is_advice=True) for part in _parts(text)))
 
 
 def without_advice(text: str) -> Message:

@@ -18,6 +18,11 @@ def separated(separator: str, items: Iterable[str]) -> str:
     return Message(*pieces) if has_messages else "".join(pieces)
 
 
+def paragraph(*sentences: str) -> str:
+    """Those that are not empty, one after another."""
+    return separated(" ", filter(None, sentences))
+
+
 def joined(items: Sequence[str]) -> str:
     """Join as "a, b and c"."""
     return separated(" and ", filter(None, [separated(", ", items[:-1]), *items[-1:]]))

@@ -28,12 +28,12 @@ from absorb_cli.analyses.pairwise.verdicts import (
 from absorb_cli.analyses.report_files import by_kind, write_both, write_one
 from absorb_cli.analyses.sensitivity.figure import sensitivity_picture
 from absorb_cli.analyses.sensitivity.record import Sensitivity
+from absorb_cli.common.citations import references
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.prose import counted
 from absorb_cli.common.safe_text import printable
 from absorb_cli.document import missing_tables as gaps
 from absorb_cli.document import wording
-from absorb_cli.document.citations import references
 from absorb_cli.document.figures import style
 from absorb_cli.document.figures.strips import unwrapped
 from absorb_cli.document.missing_words import ASKING, favoured_sentence

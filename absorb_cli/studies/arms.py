@@ -6,7 +6,7 @@ from typing import Any
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
-from absorb_cli.studies.table import CellKind
+from absorb_cli.studies.table import CellKind, GapRemark
 
 
 @dataclass(frozen=True)
@@ -42,4 +42,5 @@ class ArmTable:
     sha256: str = ""
     columns_used: str = ""
     choices: tuple[str, ...] = ()
+    gap_notes: tuple[GapRemark, ...] = ()
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)

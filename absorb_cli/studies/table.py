@@ -32,6 +32,15 @@ class CellKind(StrEnum):
     NOT_ESTIMABLE = "not_estimable"
 
 
+@dataclass(frozen=True)
+class GapRemark:
+    """A reviewer's note on one study's missing result. `row` and `outcome` count from 0."""
+
+    row: int
+    outcome: int
+    text: str
+
+
 WITHHELD = (CellKind.UNREPORTED, CellKind.NON_SIGNIFICANT)
 
 
@@ -68,6 +77,7 @@ class Studies:
     unrelated: Flags = field(default_factory=_unmarked)
     columns_used: str = ""
     choices: tuple[str, ...] = ()
+    gap_notes: tuple[GapRemark, ...] = ()
     arms: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict, repr=False)
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -170,6 +180,7 @@ def select_rows(studies: Studies, rows: Flags) -> Studies:
         studies,
         labels=tuple(label for label, kept in zip(studies.labels, rows, strict=True) if kept),
         sizes=studies.sizes[rows],
+        gap_notes=(),
         **_each_cell_array(studies, lambda values: values[rows]),
     )
 
@@ -179,6 +190,7 @@ def select_outcomes(studies: Studies, columns: Sequence[int]) -> Studies:
     return replace(
         studies,
         outcomes=tuple(studies.outcomes[j] for j in columns),
+        gap_notes=(),
         **_each_cell_array(studies, lambda values: values[:, list(columns)]),
     )
 

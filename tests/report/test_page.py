@@ -15,10 +15,10 @@ from absorb_cli.analyses.pairwise.figures.catalogue import Picture
 from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
 from absorb_cli.analyses.pairwise.verdicts import verdicts
 from absorb_cli.analyses.sensitivity.record import SARACINI_LABEL, Scenario
+from absorb_cli.common.citations import references
 from absorb_cli.common.errors import Notice
 from absorb_cli.document import html as page
 from absorb_cli.document.blocks import Group, Table
-from absorb_cli.document.citations import references
 from tests.report.cases import fitted, save, sensitivity_of
 from tests.results.invented import invented_fit
 from tests.support import QUICK, ROOT

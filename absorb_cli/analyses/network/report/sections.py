@@ -6,9 +6,9 @@ from absorb_cli.analyses.network.record import NetworkResult
 from absorb_cli.analyses.network.report import methods
 from absorb_cli.analyses.network.report.estimates import OutcomeText, outcome_texts
 from absorb_cli.analyses.network.verdicts import inconsistency_sentence, verdict
+from absorb_cli.common.citations import references
 from absorb_cli.common.prose import counted
 from absorb_cli.document.blocks import Table, with_measure
-from absorb_cli.document.citations import references
 from absorb_cli.document.missing_tables import matrix_table, shares_table
 
 

@@ -10,10 +10,10 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import estimates, findings
 from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
 from absorb_cli.analyses.sensitivity.record import Sensitivity
+from absorb_cli.common.citations import references
 from absorb_cli.common.prose import counted
 from absorb_cli.document import missing_tables as gaps
 from absorb_cli.document import wording
-from absorb_cli.document.citations import references
 from absorb_cli.document.word import Alarm, Block, Bullet, Heading, word_bytes
 
 Pictures = Mapping[str, Sequence[Picture]]

@@ -1,30 +1,34 @@
-"""The works that the methods paragraphs may cite."""
+"""The works that a report may cite. A message remembers those that it does."""
 
-# By the citation in the text.
+from absorb_cli.common.messages import Message, Part
+
+BAI, BEGG, DWAN = "Bai et al., 2021", "Begg and Mazumdar, 1994", "Dwan et al., 2013"
+EGGER, SARACINI, WAN = "Egger et al., 1997", "Saracini and Held, 2024", "Wan et al. 2014"
+
 _WORKS = {
-    "Bai et al., 2021": (
+    BAI: (
         "Bai R, Liu X, Lin L, Liu Y, Kimmel SE, Chu H, Chen Y (2021). A Bayesian selection model "
         "for correcting outcome reporting bias with application to a meta-analysis on heart "
         "failure interventions. arXiv:2110.08849."
     ),
-    "Begg and Mazumdar, 1994": (
+    BEGG: (
         "Begg CB, Mazumdar M (1994). Operating characteristics of a rank correlation test for "
         "publication bias. Biometrics 50(4), 1088–1101."
     ),
-    "Dwan et al., 2013": (
+    DWAN: (
         "Dwan K, Gamble C, Williamson PR, Kirkham JJ (2013). Systematic review of the empirical "
         "evidence of study publication bias and outcome reporting bias: an updated review. PLoS "
         "ONE 8(7), e66844."
     ),
-    "Egger et al., 1997": (
+    EGGER: (
         "Egger M, Davey Smith G, Schneider M, Minder C (1997). Bias in meta-analysis detected by "
         "a simple, graphical test. BMJ 315(7109), 629–634."
     ),
-    "Saracini and Held, 2024": (
+    SARACINI: (
         "Saracini AG, Held L (2024). Addressing outcome reporting bias in meta-analysis: a "
         "selection model perspective. arXiv:2408.05747."
     ),
-    "Wan et al. 2014": (
+    WAN: (
         "Wan X, Wang W, Liu J, Tong T (2014). Estimating the sample mean and standard deviation "
         "from the sample size, median, range and/or interquartile range. BMC Medical Research "
         "Methodology 14, 135."
@@ -36,3 +40,8 @@ def references(paragraphs: list[str]) -> list[str]:
     """Those that the paragraphs cite, in alphabetical order."""
     text = " ".join(paragraphs)
     return sorted(entry for cited, entry in _WORKS.items() if cited in text)
+
+
+def cited(work: str) -> Message:
+    """As " (Bai et al., 2021)", to follow the words that it supports."""
+    return Message(" (", Part(work, is_citation=True), ")")
