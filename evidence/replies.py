@@ -17,7 +17,7 @@ from absorb_cli.reading.options import AUTO, ReadOptions
 from absorb_cli.runner.run import Execution, Files, Job, derive_seed, fingerprint_of
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.hiding.scores import clustered_mean
-from absorb_cli.simulation.hiding.tables import Table, complete_tables
+from absorb_cli.simulation.hiding.tables import CompleteTable, complete_tables
 from absorb_cli.simulation.hiding.whole import favoured_sides, fit_whole, hidden_by
 from absorb_cli.simulation.methods import converged_draws
 from absorb_cli.simulation.replication import REPLICATION_FILE
@@ -32,7 +32,7 @@ FEWEST_STUDIES = 10
 
 @dataclass(frozen=True)
 class Asking:
-    table: Table
+    table: CompleteTable
 
     @property
     def name(self) -> str:

@@ -7,7 +7,7 @@ import pickle
 import re
 import subprocess
 import sys
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from absorb_cli.analyses.pairwise.terminal import summary_text
 from absorb_cli.api import fits
 from absorb_cli.posterior import impact
 from absorb_cli.sampling.arviz_import import load_arviz
-from absorb_cli.settings import Settings
+from absorb_cli.settings import defaults_of, options_of
 from tests.results.invented import invented_fit, named, wide_studies
 from tests.support import QUICK, ROOT, SAMPLES, write_table
 
@@ -38,8 +38,7 @@ def result():
 def test_every_setting_is_a_documented_keyword_with_its_own_default():
     keywords = inspect.signature(absorb_cli.fit).parameters
     defaults = {name: p.default for name, p in keywords.items() if p.kind is p.KEYWORD_ONLY}
-    settings = {f.name: f.default for f in fields(Settings) if f.name != "node_splitting"}
-    assert defaults == settings | {"jobs": None}
+    assert defaults == defaults_of(options_of("fit")) | {"jobs": None}
     documented = re.findall(r"^(\w+(?:, \w+)*)\n    ", inspect.getdoc(absorb_cli.fit), re.MULTILINE)
     assert set(keywords) <= set(", ".join(documented).split(", "))
 

@@ -1,11 +1,14 @@
-"""Options that add to a fit's results."""
+"""The options of a fit."""
 
 import json
+from dataclasses import fields
 
 import pytest
 
 from absorb_cli import InputError, load_result
-from absorb_cli.settings import Settings
+from absorb_cli.common.messages import option, spoken
+from absorb_cli.reading.options import ReadOptions
+from absorb_cli.settings import OPTIONS, Settings, Variations, in_words
 from absorb_cli.studies.measures import Outcome
 from tests.support import QUICK, write_table
 
@@ -47,3 +50,22 @@ def test_a_skipped_baseline_risk_is_saved_and_read_back(absorb, tmp_path):
     ran = absorb("fit", *options, write_table(tmp_path / "t.csv"), "-o", tmp_path / "out", *QUICK)
     assert json.loads(ran.stdout)["settings"]["baseline_risk"] == [None, 0.25]
     assert load_result(tmp_path / "out").settings.baseline_risk == (None, 0.25)
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+@pytest.mark.parametrize("value", [float("nan"), 10**400, {}.keys, [[]], " "])
+def test_every_option_refuses_nonsense_by_name(name, value):
+    with pytest.raises(InputError) as refusal:
+        Settings(**{name: value})
+    assert refusal.value.message.startswith(option(name) + " is ")
+
+
+def test_a_report_can_name_any_option_in_plain_words():
+    names = [f.name for options in (Settings, ReadOptions, Variations) for f in fields(options)]
+    words = [spoken(option(name), in_words) for name in names]
+    assert len(set(words)) == len(names)
+    assert not [each for each in words if "_" in each or "--" in each or " " not in each]
+    message = option("model", "nbc") + "; " + option("where", {"Time": ["post", "late"]})
+    assert spoken(message, in_words) == (
+        'the uncorrected model; the filter on rows set to "post" and "late" for "Time"'
+    )

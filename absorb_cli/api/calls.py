@@ -3,9 +3,10 @@
 import functools
 import inspect
 import os
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
@@ -14,11 +15,12 @@ from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
 from absorb_cli.analyses.recognition import load_table
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.keywords import Arguments, Returned, as_keywords, naming_keywords
+from absorb_cli.common.messages import as_keyword, spoken
 from absorb_cli.reading import read
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
-from absorb_cli.settings import Settings, defaults_of
+from absorb_cli.settings import OPTIONS, Option, Settings, defaults_of
 from absorb_cli.storage import receipts
 from absorb_cli.storage.saved_json import read_saved
 from absorb_cli.studies.arms import ArmTable
@@ -55,9 +57,12 @@ def studies_of(table: Table) -> Studies:
 
 
 def under_recipe(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """For a function of a table and settings: the table's recipe fills in what the caller omits."""
+    """For a function of a table and settings: the table's recipe fills in what the caller omits.
+
+    Its docstring gains an entry for each setting, before that for `jobs`.
+    """
     signature, inner = inspect.signature(function), cast(Any, function)
-    names = [field.name for field in fields(Settings) if field.name in signature.parameters]
+    names = [name for name in signature.parameters if name in OPTIONS]
 
     @functools.wraps(function)
     def public(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Any:
@@ -66,7 +71,20 @@ def under_recipe(function: Callable[Arguments, Returned]) -> Callable[Arguments,
         settings, jobs = settle(studies, given, defaults_of(names))
         return inner(studies, **{name: getattr(settings, name) for name in names}, jobs=jobs)
 
+    entries = "".join(_docstring_entry(OPTIONS[name]) for name in names)
+    public.__doc__ = (inspect.getdoc(function) or "").replace("\njobs\n", f"\n{entries}jobs\n")
     return public
+
+
+def _docstring_entry(declared: Option) -> str:
+    sentences = [spoken(declared.help, as_keyword)]
+    if choices := declared.kind.choices:
+        sentences.insert(0, "One of " + ", ".join(f'"{choice}"' for choice in choices) + ":")
+    if declared.per_outcome:
+        sentences.append("Give a value for each outcome, or one for all.")
+    if declared.otherwise:
+        sentences.append(f"By default, {declared.otherwise}.")
+    return f"{declared.name}\n{textwrap.indent(textwrap.fill(' '.join(sentences), 88), '    ')}\n"
 
 
 def settle(

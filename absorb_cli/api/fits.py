@@ -1,7 +1,7 @@
 """Fit a table, or open a saved fit, and look at the result."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ from absorb_cli.api.networks import NetworkFit, opened_network
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.sampling.diagnostics import as_inference_data
-from absorb_cli.settings import Settings
+from absorb_cli.settings import Settings, options_of
 from absorb_cli.storage import netcdf
 
 if TYPE_CHECKING:
@@ -129,61 +129,14 @@ def fit(
 ) -> Fit:
     """Fit the uncorrected and the corrected model, and compare them.
 
-    The keywords are the options of `absorb fit`. Those marked "per outcome" take a value for
-    each outcome, or one for all.
+    The keywords are the options of `absorb fit`. Subgroups and meta-regressions are the result's
+    `moderators`.
 
     Parameters
     ----------
     studies
         A table from `read_studies`, or a file, a recipe or a data frame for it to read. The
         keywords that you give win over a recipe's `[fit]`.
-    model
-        "absorb"; "ism", which also counts studies that report nothing; "significance"; or "nbc"
-        for no correction.
-    favoured
-        Per outcome, the side that favours the treatment: "lower", "higher" or "unknown". By
-        default, what the recipe or a RevMan file's labels say, or else unknown.
-    threshold
-        Per outcome, an effect that matters, with ratios as ratios. Gives the probability of an
-        effect beyond it.
-    baseline_risk
-        Per outcome, the risk without treatment, from which absolute effects are worked out. For
-        None, it is the control arms' median. One for all passes over continuous outcomes.
-    subgroup, moderator
-        Columns of categories, or of numbers, by which to analyse each outcome as well. The
-        analyses are the result's `moderators`.
-    likelihood
-        ABSORB's: "published", or "full", which also learns from which results are missing.
-    missing_studies
-        How many studies outside the table reported nothing. Turns "absorb" into "ism".
-    fix_rho
-        Per outcome, a strength of selection to hold ABSORB at, between -1 and 1.
-    fix_odds
-        The odds ratio of reporting a significant result to hold the significance model at.
-        Chooses that model.
-    priors
-        "paper", or "scaled" to the units of each outcome.
-    mu_sd, tau_scale
-        Per outcome, the priors' SD for the mean effect and scale for the heterogeneity.
-    gamma0_range, gamma1_max
-        The two ends of the prior for ABSORB's selection intercepts; per outcome, the upper end
-        of that for its slope.
-    formulation
-        "fast", or "literal" for the paper's model as written.
-    level
-        The probability that each interval holds.
-    seed
-        Fixes the result. By default one is drawn, and recorded in the result's `settings`.
-    chains
-        How many to run.
-    min_ess
-        The effective draws of each mean effect at which sampling stops.
-    max_iterations
-        The most draws to keep per chain, converged or not.
-    iterations
-        Keep exactly so many draws per chain instead.
-    burn_in
-        The draws to discard per chain; by default, more for chains that mix slowly.
     jobs
         The most chains to run at once; by default, the CPUs that the process may use.
 
@@ -214,7 +167,7 @@ def fit(
     # Here, so that opening a saved result never starts JAGS.
     from absorb_cli.analyses.pairwise.fit import fit_with
 
-    settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+    settings = Settings(**{name: given[name] for name in options_of("fit")})
     return Fit(**vars(fit_with(studies_of(studies), settings, jobs)))
 
 

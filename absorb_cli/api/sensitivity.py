@@ -13,7 +13,7 @@ from absorb_cli.analyses.sensitivity.saved import sensitivity_records
 from absorb_cli.analyses.sensitivity.terminal import sensitivity_text
 from absorb_cli.api.calls import Place, Table, settle, studies_of, warn
 from absorb_cli.common.keywords import as_keywords, naming_keywords
-from absorb_cli.settings import SENSITIVITY_FIELDS, Variations, defaults_of
+from absorb_cli.settings import Variations, defaults_of, options_of
 from absorb_cli.studies.table import Studies
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def sensitivity_analysis(
     # Here, so that opening a saved result never starts JAGS.
     from absorb_cli.analyses.sensitivity.fit import analyse_sensitivity
 
-    if unknown := sorted(options.keys() - {*SENSITIVITY_FIELDS, "jobs"}):
+    if unknown := sorted(options.keys() - {*options_of("sensitivity"), "jobs"}):
         raise TypeError(f"sensitivity_analysis() got an unexpected keyword argument {unknown[0]!r}")
     variations = Variations(k_values, rho_values, odds_values, leave_one_out)
     if isinstance(studies, Result):
@@ -103,6 +103,6 @@ def sensitivity_analysis(
             studies.studies, recipe={**studies.studies.recipe, "fit": asdict(studies.settings)}
         )
     table = studies_of(studies)
-    settings, jobs = settle(table, options, defaults_of(SENSITIVITY_FIELDS))
+    settings, jobs = settle(table, options, defaults_of(options_of("sensitivity")))
     found = analyse_sensitivity(table, settings, variations, jobs)
     return SensitivityAnalysis(found, table)

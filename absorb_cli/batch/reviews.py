@@ -35,11 +35,11 @@ class BatchOptions:
         settings = self._settings({}, self.all_networks)
         return {
             "reading": asdict(reading),
-            "settings": asdict(settings),
+            "settings": settings.record(),
             "keep_draws": self.keep_draws,
         }
 
-    def review(self, source: Source, folder: Path) -> "Review":
+    def review(self, source: Source, folder: Path) -> "BatchReview":
         saved = recipe_options(source.recipe, self.reading.outcomes, self.given)
         is_network = self.all_networks or bool(source.recipe and source.recipe.network)
         settings = self._settings(saved, is_network)
@@ -47,7 +47,7 @@ class BatchOptions:
         is_own = "seed" in saved and "seed" not in self.given
         seed = settings.seed if is_own else derive_seed(settings.seed, source.sha256)
         reading = self.reading if is_network else reading_for(source.recipe, self.reading)
-        return Review(source, reading, settings, seed, self.keep_draws, folder, is_network)
+        return BatchReview(source, reading, settings, seed, self.keep_draws, folder, is_network)
 
     def _settings(self, saved: Mapping[str, Any], is_network: bool) -> Settings:
         if is_network:
@@ -57,7 +57,7 @@ class BatchOptions:
 
 
 @dataclass(frozen=True)
-class Review:
+class BatchReview:
     """All that a worker needs. The seed in `settings` may be the master seed."""
 
     source: Source
@@ -70,7 +70,7 @@ class Review:
 
     def fingerprint(self) -> str:
         # Unset options are left out, so that a release that adds one redoes nothing.
-        options = asdict(self.reading) | asdict(self.settings)
+        options = asdict(self.reading) | self.settings.record()
         given = {name: value for name, value in options.items() if value is not None}
         if self.is_network:
             given["network"] = True

@@ -84,7 +84,7 @@ def _review_table(rows: Sequence[Row]) -> str:
     numbers = [j for j in range(1, MOST_OUTCOMES + 1) if any(r.get(f"outcome{j}") for r in rows)]
     # Beyond two outcomes the pairs are too many for a screen; summary.csv has them.
     measures = [*(f"D{j}" for j in numbers), *(["D12"] if len(numbers) == 2 else [])]
-    table = [["Review", "Studies", *measures, "Significance changed"]]
+    table = [["BatchReview", "Studies", *measures, "Significance changed"]]
     table += [
         [
             shortened(row["review"], LONGEST_NAME),

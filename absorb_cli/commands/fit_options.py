@@ -10,25 +10,11 @@ import click
 from click.core import ParameterSource
 
 from absorb_cli.commands.several_values import Several, completions
+from absorb_cli.common.messages import option
 from absorb_cli.reading.options import ReadOptions
-from absorb_cli.settings import (
-    FORMULATIONS,
-    LIKELIHOODS,
-    MODELS,
-    NO_RISK,
-    PRIOR_SETS,
-    SIDES,
-    Settings,
-    defaults_of,
-    network_defaults,
-    parse_risk,
-)
+from absorb_cli.settings import OPTIONS, Option, Settings, defaults_of, kinds, options_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-
-def _choice(choices: tuple[str, ...], text: str) -> dict[str, Any]:
-    return {"type": click.Choice(choices), "help": text}
 
 
 def pair(metavar: str, text: str) -> dict[str, Any]:
@@ -39,85 +25,30 @@ def each_outcome(metavar: str, text: str) -> dict[str, Any]:
     return {"type": Several(), "metavar": f"{metavar},...", "help": text}
 
 
-def _side(word: str) -> str:
-    return SIDES[SIDES.index(word.lower())]
+def _click_arguments(declared: Option) -> dict[str, Any]:
+    kind, text = declared.kind, str(declared.help)
+    if declared.otherwise:
+        text += f"  [default: {declared.otherwise}]"
+    arguments: dict[str, Any] = {"metavar": kind.placeholder or None, "help": text}
+    match kind:
+        case kinds.EachOutcome():
+            return arguments | {"type": Several(kind.parse, kind.word, tuple(kind.choices))}
+        case kinds.Choice():
+            return arguments | {"type": click.Choice(tuple(kind.choices))}
+        case kinds.Ends():
+            return pair(kind.placeholder, text)
+        case kinds.Headers():
+            return arguments | {"multiple": True, "help": f"{text} Repeatable."}
+        case kinds.Switch():
+            return arguments | {"is_flag": True}
+    return arguments | {"type": int if isinstance(kind, kinds.WholeNumber) else float}
 
 
-def _count(text: str, metavar: str = "N") -> dict[str, Any]:
-    return {"type": int, "metavar": metavar, "help": text}
-
-
-# By field of Settings, which holds the defaults and the checks.
-_MODEL_OPTIONS = {
-    "model": _choice(
-        tuple(MODELS),
-        "significance corrects for withholding by direction and p-value; ism is absorb with "
-        "studies that report nothing; nbc corrects nothing.",
-    ),
-    "missing_studies": _count(
-        "Studies outside the table that report nothing; makes absorb ism.", "K"
-    ),
-    "likelihood": _choice(LIKELIHOODS, "full also learns from which outcomes went unreported."),
-    "formulation": _choice(FORMULATIONS, "literal is the paper's slow form of the same model."),
-    "priors": _choice(PRIOR_SETS, "scaled takes the priors' scales from the data."),
-    "mu_sd": each_outcome("SD", "SD of each mean effect's normal prior."),
-    "tau_scale": each_outcome("S", "Scale of each heterogeneity's half-Cauchy prior."),
-    "gamma0_range": pair("LOW HIGH", "Range of gamma0's uniform prior."),
-    "gamma1_max": each_outcome("M", "Upper end of each gamma1's uniform prior."),
-    "fix_rho": each_outcome("R", "Fix each outcome's selection correlation."),
-    "favoured": {
-        "type": Several(_side, "lower, higher or unknown", SIDES),
-        "metavar": "SIDE,...",
-        "help": "Whether lower or higher effects favour the treatment, for each outcome.  "
-        "[default: as the recipe or RevMan file says, or unknown]",
-    },
-    "fix_odds": {
-        "type": float,
-        "metavar": "R",
-        "help": "Take significant results to have R times the odds of being reported; implies "
-        "significance.",
-    },
-    "threshold": each_outcome("X", "Also give the probability of an effect beyond this size."),
-    "baseline_risk": {
-        "type": Several(parse_risk, f"a number or {NO_RISK}"),
-        "metavar": "P,...",
-        "help": f"Each outcome's risk without treatment, for absolute effects; {NO_RISK} skips an "
-        "outcome.  [default: the control arms' median]",
-    },
-}
-_MODERATOR_OPTIONS = {
-    "subgroup": {
-        "multiple": True,
-        "metavar": "COLUMN",
-        "help": "Also give the effect at each value of this column, and their differences. For a "
-        'RevMan file\'s own subgroups, "subgroup". Repeatable.',
-    },
-    "moderator": {
-        "multiple": True,
-        "metavar": "COLUMN",
-        "help": "Also fit a meta-regression on this column of numbers. Repeatable.",
-    },
-}
-_NETWORK_OPTIONS = {
-    "node_splitting": {
-        "is_flag": True,
-        "help": "For a network, set each comparison's direct evidence against its indirect; this "
-        "takes one more fit for each.",
-    },
-}
-_SAMPLING_OPTIONS = {
-    "seed": _count("Makes the draws repeatable.  [default: drawn and recorded]"),
-    "chains": _count("Number of chains."),
-    "min_ess": _count("Effective draws wanted of each mean; a fifth of it for the rest."),
-    "max_iterations": _count("Stop at this many kept draws per chain."),
-    "iterations": _count("Keep exactly this many draws per chain, converged or not."),
-    "burn_in": _count("Draws per chain to discard first.  [default: automatic]"),
-    "level": {"type": float, "metavar": "P", "help": "Probability of the intervals."},
-}
-MODEL_FIELDS = tuple(_MODEL_OPTIONS)
-MODERATOR_FIELDS = tuple(_MODERATOR_OPTIONS)
-SAMPLING_FIELDS = tuple(_SAMPLING_OPTIONS)
-NETWORK_FIELDS = tuple(network_defaults())
+MODEL_FIELDS, MODERATOR_FIELDS, SAMPLING_FIELDS = (
+    tuple(name for name, declared in OPTIONS.items() if declared.group == group)
+    for group in ("model", "moderators", "sampling")
+)
+NETWORK_FIELDS = options_of("network")
 
 
 @dataclass(frozen=True)
@@ -142,9 +73,7 @@ class Asked:
 
 def asked_options(*names: str, **defaults: object) -> Decorator:
     """Add the options for these fields (`fit`'s, if none is named), passed on as `asked`."""
-    options = _MODEL_OPTIONS | _MODERATOR_OPTIONS | _SAMPLING_OPTIONS
-    defaults = defaults_of(names or options) | defaults
-    options |= _NETWORK_OPTIONS
+    defaults = defaults_of(names or (*MODEL_FIELDS, *MODERATOR_FIELDS, *SAMPLING_FIELDS)) | defaults
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
@@ -154,8 +83,8 @@ def asked_options(*names: str, **defaults: object) -> Decorator:
             return function(asked=Asked(given, defaults), **keywords)
 
         for name, default in reversed(defaults.items()):
-            flag = "--" + name.replace("_", "-")
-            click.option(flag, default=default, show_default=True, **options[name])(with_asked)
+            flag, arguments = str(option(name)), _click_arguments(OPTIONS[name])
+            click.option(flag, default=default, show_default=True, **arguments)(with_asked)
         return with_asked
 
     return decorate

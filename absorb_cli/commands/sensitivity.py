@@ -19,9 +19,9 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.settings import (
     LARGEST_ODDS,
     MOST_MISSING_STUDIES,
-    SENSITIVITY_FIELDS,
     Settings,
     Variations,
+    options_of,
 )
 
 
@@ -50,7 +50,7 @@ from absorb_cli.settings import (
 )
 @click.option("--leave-one-out", is_flag=True, help="Also refit without each study in turn.")
 @reading_options
-@settings_options(*SENSITIVITY_FIELDS)
+@settings_options(*options_of("sensitivity"))
 @jobs_option
 @console.format_option()
 @console.quiet_option

@@ -9,7 +9,7 @@ from absorb_cli.commands import console
 from absorb_cli.commands.fit_options import settings_options
 from absorb_cli.commands.simulation_options import DESIGN_FIELDS, design_options
 from absorb_cli.settings import Settings
-from absorb_cli.simulation.design import EXPERIMENTS, Design, preset
+from absorb_cli.simulation.design import EXPERIMENTS, SimulationDesign, preset
 
 
 @click.command(short_help="Draw a table of studies from the selection model.")
@@ -23,7 +23,7 @@ from absorb_cli.simulation.design import EXPERIMENTS, Design, preset
 @click.option(
     "--studies",
     type=int,
-    default=Design.studies,
+    default=SimulationDesign.studies,
     show_default=True,
     metavar="N",
     help="Studies conducted, counting any that report nothing.",

@@ -8,7 +8,7 @@ import click
 
 from absorb_cli.commands.fit_options import Decorator, each_outcome, pair
 
-# By field of Design. Each overrides the experiment's own value.
+# By field of SimulationDesign. Each overrides the experiment's own value.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "outcomes": {
         "type": int,

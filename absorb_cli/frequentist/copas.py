@@ -36,7 +36,7 @@ RESIDUAL_BIAS_LEVEL = 0.1
 
 
 @dataclass(frozen=True)
-class Choice:
+class CopasChoice:
     """The fit at the chosen degree of selection, one row per set of effects.
 
     `points` fit the effects times `sides`. Where no degree is enough, they are the strongest's.
@@ -86,7 +86,7 @@ def selection_probits(standard_errors: Floats) -> Floats:
     return np.asarray(np.append(CERTAIN, ndtri(CHANCES))[:, None] + rise)
 
 
-def choose_selection(effects: Floats, standard_errors: Floats, starts: Floats) -> Choice:
+def choose_selection(effects: Floats, standard_errors: Floats, starts: Floats) -> CopasChoice:
     """For each row of `effects`, the weakest selection under which the slope is not significant."""
     probits = selection_probits(standard_errors)
     degrees = np.zeros(len(effects), dtype=np.intp)
@@ -111,7 +111,7 @@ def choose_selection(effects: Floats, standard_errors: Floats, starts: Floats) -
         degrees[rows] = block[first]
         points[rows] = plain.points[np.arange(len(rows)) * len(block) + first]
         converged[rows] &= (plain.converged & sloped.converged).reshape(len(rows), -1).all(axis=1)
-    return Choice(points, sides, degrees, explained, converged)
+    return CopasChoice(points, sides, degrees, explained, converged)
 
 
 def _no_slope(plain: Minima, sloped: Minima) -> Flags:

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr, ndtri
 
 from absorb_cli.common.arrays import Floats
+from absorb_cli.common.messages import advice, option
 from absorb_cli.frequentist.estimate import Estimate, Unavailable
 from absorb_cli.frequentist.univariate import FEWEST_STUDIES, TOO_FEW
 from absorb_cli.studies.table import (
@@ -30,7 +31,8 @@ ZOOM_POINTS = 8
 MOST_STEPS = 60
 TOLERANCE = 1e-10
 SIDE_UNKNOWN = Unavailable(
-    "Saracini and Held's adjustment needs the favoured side: give --favoured lower or higher."
+    "Saracini and Held's adjustment needs the favoured side."
+    + advice(" Give " + option("favoured", "lower") + " or higher.")
 )
 
 

@@ -5,6 +5,7 @@ import scipy
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.models.family import Family, silent_rows
 from absorb_cli.models.fast import fast_program
@@ -66,7 +67,7 @@ class Absorb(Family):
             raise InputError(
                 "The full likelihood imputes missing standard errors from study sizes, and cannot "
                 f"for {quoted(lacking)}. Give the size (column n) of these studies and of those "
-                "that report the outcome, or use --likelihood published."
+                "that report the outcome, or use " + option("likelihood", "published") + "."
             )
         return {"study_s": errors, "reported": studies.reported.astype(float)}
 

@@ -3,7 +3,7 @@
 import importlib
 
 from absorb_cli.models.family import Family
-from absorb_cli.models.model import Model
+from absorb_cli.models.model import Model, advice_on_failure
 from absorb_cli.models.parameters import outcome_names
 from absorb_cli.settings import Settings
 from absorb_cli.studies.suitability import has_improper_posterior, require_fittable
@@ -30,11 +30,5 @@ def build_model(studies: Studies, settings: Settings, name: str) -> Model:
         priors=priors,
         cost=family.cost * int(studies.estimated.sum()),
         can_converge=not has_improper_posterior(studies),
-        advice=_advice(settings),
+        advice=advice_on_failure(settings),
     )
-
-
-def _advice(settings: Settings) -> str:
-    if settings.formulation == "literal":
-        return "--formulation literal fails on extreme units: drop it, or change the units."
-    return "" if settings.priors == "scaled" else "For extreme units try --priors scaled."

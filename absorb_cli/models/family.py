@@ -6,6 +6,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Flags, Floats
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import Message, advice, option
 from absorb_cli.common.prose import counted
 from absorb_cli.models.model import Program
 from absorb_cli.models.parameters import Draws, outcome_names, pair_names
@@ -53,9 +54,9 @@ class Family(ABC):
         silent = int(silent_rows(studies).sum())
         if self.counts_silent_rows or not silent:
             return []
-        message = (
-            f"Set aside: {counted(silent)} that {silence(studies)}. To use such studies, give "
-            "--model significance, or --model ism --likelihood full."
+        message = f"Set aside: {counted(silent)} that {silence(studies)}." + advice(
+            Message(" To use such studies, give ", option("model", "significance"), ", or ")
+            + Message(option("model", "ism"), " with ", option("likelihood", "full"), ".")
         )
         return [Notice("studies_set_aside", message)]
 

@@ -50,7 +50,7 @@ def _tau_quantiles(studies: Studies, priors: Priors, outcome: int) -> Floats:
     total = weights.sum(axis=1)
     misfit = np.sum(weights * (effects - (weights @ effects / total)[:, None]) ** 2, axis=1)
     log_likelihood = (np.log(weights).sum(axis=1) - np.log(total) - misfit) / 2
-    log_mass = log_likelihood - np.log1p((taus / scale) ** 2) + np.log(taus)
+    log_mass = log_likelihood + priors.tau.log_density(taus, scale) + np.log(taus)
     cumulative = np.exp(log_mass - log_mass.max()).cumsum()
     return np.asarray(np.interp([0.16, 0.5, 0.84], cumulative / cumulative[-1], taus))
 

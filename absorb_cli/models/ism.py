@@ -4,6 +4,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.models.absorb import Absorb
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, estimates_of
@@ -31,9 +32,8 @@ class AbsorbIsm(Absorb):
             return []
         message = (
             "In the published likelihood the missing studies "
-            f"(K = {self.missing_studies(studies, settings)}) cannot move the estimate; use "
-            "--likelihood full."
-        )
+            f"(K = {self.missing_studies(studies, settings)}) cannot move the estimate."
+        ) + advice(" Use " + option("likelihood", "full") + ".")
         return [Notice("missing_studies_ignored", message)]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import counted
 from absorb_cli.models.guide import Guide, rough_estimates
 from absorb_cli.models.model import Program
@@ -30,7 +31,8 @@ def literal_program(
     """The family's template adds its `own` parameters, `data` and `values` to literal/nbc.jags."""
     if "both" not in studies.counts:
         raise InputError(
-            "--formulation literal is the paper's model as written, for two outcomes, and this "
+            option("formulation", "literal")
+            + " is the paper's model as written, for two outcomes, and this "
             f"table has {counted(len(studies.outcomes), 'outcome', 'outcomes')}. Drop it."
         )
     text = fill_template(

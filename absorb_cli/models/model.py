@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from absorb_cli.common.arrays import Floats
+from absorb_cli.common.messages import option
 from absorb_cli.models.priors import Priors
+from absorb_cli.settings import Settings
 
 # Takes `shares` from 0 to 1 by name, each shaped (chain, size), and gives JAGS's initial values.
 Placing = Callable[[dict[str, Floats]], dict[str, Floats]]
@@ -35,3 +37,12 @@ class Model:
     can_converge: bool
     # What is left to try if JAGS fails, if anything.
     advice: str
+
+
+def advice_on_failure(settings: Settings) -> str:
+    if settings.formulation == "literal":
+        fix = " fails on extreme units: drop it, or change the units."
+        return option("formulation", "literal") + fix
+    if settings.priors == "scaled":
+        return ""
+    return "For extreme units try " + option("priors", "scaled") + "."

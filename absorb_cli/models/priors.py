@@ -1,15 +1,20 @@
 """The numbers in the priors, and the warning when they are informative."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import by_outcome
+from absorb_cli.models.heterogeneity import TAU_PRIORS, TauPrior
 from absorb_cli.settings import Pair, Settings
 from absorb_cli.studies.table import Studies, estimates_of
 
 PAPER_MU_SD = 100.0
-PAPER_TAU_SCALE = 1.0
+PAPER_TAU_PRIOR, PAPER_TAU_SCALE = "half-cauchy", 1.0
 PAPER_GAMMA0_RANGE = (-2.0, 2.0)
 # A half-Cauchy prior leaves 6% of its mass above ten times its scale.
 INFORMATIVE_SPREAD = 10.0
@@ -21,7 +26,7 @@ MAD_TO_SD = 1.4826
 
 @dataclass(frozen=True)
 class Priors:
-    """μ ~ N(0, mu_sd²), τ ~ C⁺(0, tau_scale), γ0 ~ U(gamma0_range), γ1 ~ U(0, gamma1_max).
+    """μ ~ N(0, mu_sd²), τ ~ tau_prior(tau_scale), γ0 ~ U(gamma0_range), γ1 ~ U(0, gamma1_max).
 
     In the significance model, outcome j's βk ~ N(beta_mean[j][k], beta_sd[k]²).
     """
@@ -32,6 +37,32 @@ class Priors:
     gamma1_max: tuple[float, ...]
     beta_mean: tuple[tuple[float, ...], ...] = ()
     beta_sd: tuple[float, ...] = ()
+    tau_prior: str = PAPER_TAU_PRIOR
+
+    @classmethod
+    def joined(cls, each: Sequence["Priors"]) -> "Priors":
+        """As one, for outcomes that were fitted apart."""
+        names = ("mu_sd", "tau_scale", "gamma1_max", "beta_mean")
+        values: dict[str, Any] = {
+            name: sum((getattr(priors, name) for priors in each), ()) for name in names
+        }
+        return replace(max(each, key=lambda priors: priors.beta_sd), **values)
+
+    @property
+    def tau(self) -> TauPrior:
+        return TAU_PRIORS[self.tau_prior]
+
+    @property
+    def mu_words(self) -> str:
+        return f"normal with mean 0 and standard deviation {by_outcome(self.mu_sd)}"
+
+    @property
+    def tau_words(self) -> str:
+        return f"{self.tau.name} with scale {by_outcome(self.tau_scale)}"
+
+    def record(self) -> dict[str, Any]:
+        """To save. The paper's family goes unnamed, as in the formats that knew no other."""
+        return {k: v for k, v in asdict(self).items() if (k, v) != ("tau_prior", PAPER_TAU_PRIOR)}
 
 
 def resolve_priors(studies: Studies, settings: Settings) -> Priors:
@@ -59,14 +90,15 @@ def units_warnings(studies: Studies, settings: Settings) -> list[Notice]:
         return []
     priors = resolve_priors(studies, settings)
     if settings.mu_sd or settings.tau_scale:
-        whose, advice = "The priors that you set", "Give --mu-sd and --tau-scale in its units."
+        whose = "The priors that you set"
+        fix = " Give " + option("mu_sd") + " and " + option("tau_scale") + " in its units."
     else:
-        whose, advice = "The paper's priors", "Use --priors scaled."
+        whose, fix = "The paper's priors", " Use " + option("priors", "scaled") + "."
     return [
         Notice(
             "informative_priors",
             f'{whose} are informative at the scale of "{outcome.name}" (effects of about '
-            f"{_magnitude(studies, j):.3g}) and can {harm}. {advice}",
+            f"{_magnitude(studies, j):.3g}) and can {harm}." + advice(fix),
         )
         for j, outcome in enumerate(studies.outcomes)
         if (harm := _harm_done(studies, priors, j))

@@ -8,6 +8,7 @@ import scipy
 
 from absorb_cli.common.arrays import Flags, Floats
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, quoted
 from absorb_cli.models.design.selection_guide import guide_outcomes
 from absorb_cli.models.family import Family
@@ -34,9 +35,8 @@ BETA_SDS = (2.0, 1.0, 1.0, 1.0)
 # Each is a row of the model, with latent variables of its own.
 MOST_MISSING_STUDIES = 2000
 NO_GAPS = (
-    "No result is marked as unreported, so the significance model has nothing to correct. Add a "
-    "row for each eligible study that reported none of these outcomes."
-)
+    "No result is marked as unreported, so the significance model has nothing to correct."
+) + advice(" Add a row for each eligible study that reported none of these outcomes.")
 
 
 class Significance(Family):
@@ -57,7 +57,8 @@ class Significance(Family):
     def program(self, studies: Studies, settings: Settings, priors: Priors) -> Program:
         if (settings.missing_studies or 0) > MOST_MISSING_STUDIES:
             raise InputError(
-                f"--missing-studies is {settings.missing_studies:,}; the significance model takes "
+                option("missing_studies")
+                + f" is {settings.missing_studies:,}; the significance model takes "
                 f"up to {MOST_MISSING_STUDIES:,}."
             )
         studies = with_silent_rows(studies, settings.missing_studies or 0)
@@ -97,9 +98,8 @@ class Significance(Family):
         if who:
             message = (
                 "With no study size to go by, each outcome's median standard error stands in for "
-                f"the gaps of {', and of '.join(who)}. Sizes (column n) make the correction "
-                "more exact."
-            )
+                f"the gaps of {', and of '.join(who)}."
+            ) + advice(" Sizes (column n) make the correction more exact.")
             notices.append(Notice("gap_sizes_unknown", message))
         if not (withheld(studies).any() or settings.missing_studies):
             notices.append(Notice("no_gaps", NO_GAPS))

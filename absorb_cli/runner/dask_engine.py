@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from absorb_cli.common.errors import EngineError, InputError
+from absorb_cli.common.messages import option
 from absorb_cli.runner.engines import Deliver
 from absorb_cli.runner.pool import Request, WorkerPool
 from absorb_cli.runner.task import Failure, JobEnd
@@ -27,7 +28,7 @@ try:
     import distributed
 except ImportError:
     raise InputError(
-        "--scheduler needs Dask. Install it with: pip install 'absorb-orb[dask]'"
+        option("scheduler") + " needs Dask. Install it with: pip install 'absorb-orb[dask]'"
     ) from None
 
 RECOUNT_SECONDS = 1.0
@@ -64,7 +65,8 @@ class DaskEngine:
                 self._client: Any = distributed.Client(address, set_as_default=False)
         except (ValueError, TypeError, RuntimeError) as error:
             raise InputError(
-                f'--scheduler is "{address}" ({error}); give an address, as in tcp://HOST:8786.'
+                option("scheduler")
+                + f' is "{address}" ({error}); give an address, as in tcp://HOST:8786.'
             ) from None
         except OSError:
             raise EngineError(

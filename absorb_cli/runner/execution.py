@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,9 @@ class Shard:
     def parse(cls, text: str) -> "Shard":
         found = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text.strip())
         if not found or not 1 <= int(found[1]) <= int(found[2]):
-            raise InputError(f'--shard is "{text}"; give I/N with I from 1 to N, as in 2/8.')
+            raise InputError(
+                option("shard") + f' is "{text}"; give I/N with I from 1 to N, as in 2/8.'
+            )
         return cls(int(found[1]), int(found[2]))
 
     @classmethod
@@ -43,7 +46,7 @@ class Shard:
         raise InputError(
             "Cannot tell this job's shard from the SLURM_ARRAY_TASK_* variables, which do not "
             "describe a list such as --array=1,3,5. Submit a range, such as --array=1-3 or "
-            "--array=1-5:2, or give each job --shard I/N."
+            "--array=1-5:2, or give each job " + option("shard") + " I/N."
         )
 
     def select(self, names: Iterable[str]) -> set[str]:
@@ -62,8 +65,12 @@ class Execution:
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"--jobs is {self.jobs}; give 1 or more.")
+            raise InputError(option("jobs") + f" is {self.jobs}; give 1 or more.")
         if self.timeout is not None and not self.timeout > 0:
-            raise InputError(f"--timeout is {self.timeout:g}; give a number of seconds above 0.")
+            raise InputError(
+                option("timeout") + f" is {self.timeout:g}; give a number of seconds above 0."
+            )
         if self.scheduler is not None and not self.scheduler.strip():
-            raise InputError("--scheduler is empty; give an address, as in tcp://HOST:8786.")
+            raise InputError(
+                option("scheduler") + " is empty; give an address, as in tcp://HOST:8786."
+            )

@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from absorb_cli.common.messages import option
 from absorb_cli.runner import worker
 from absorb_cli.runner.task import Failure, JobEnd
 
@@ -122,7 +123,9 @@ class _Worker:
 
     def _cause_of_death(self, timeout: float | None) -> str:
         if self._timed_out:
-            return f"Timed out after {timeout:g} s. Run again with a longer --timeout."
+            return (
+                f"Timed out after {timeout:g} s. Run again with a longer " + option("timeout") + "."
+            )
         code = self._process.returncode
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         return f"Its worker process died ({how}), perhaps for lack of memory. Run again to retry."

@@ -14,6 +14,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import EngineError
+from absorb_cli.common.messages import option
 from absorb_cli.sampling.jags import Chain
 
 # Takes a number of iterations, and a callback for the iterations done over all chains.
@@ -81,7 +82,9 @@ def _extend_in_workers(
             report(count * len(pipes) - sum(left.values()))
     except (EOFError, OSError):
         raise EngineError(
-            "A chain's process died, perhaps for lack of memory. Try again with --jobs 1."
+            "A chain's process died, perhaps for lack of memory. Try again with "
+            + option("jobs", 1)
+            + "."
         ) from None
     return np.stack([np.concatenate(pieces[pipe]) for pipe in pipes])
 

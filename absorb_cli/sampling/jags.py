@@ -76,7 +76,8 @@ class Chain:
         except _pyjags.console.JagsError as error:
             raise EngineError(
                 f"JAGS failed on the {self._model.name} model: {' '.join(str(error).split())}. "
-                f"Check the table with `absorb prepare`. {self._model.advice}".rstrip()
+                "Check the table with `absorb prepare`."
+                + (self._model.advice and " " + self._model.advice)
             ) from None
         rate = len(rows) / max(time.perf_counter() - began, 1e-6)
         self._pace = max(1, min(10 * self._pace, int(rate * SLICE_SECONDS)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.reading.limits import MAX_STUDIES
 from absorb_cli.settings import Numbers, Pair, per_outcome
 from absorb_cli.studies.measures import MOST_OUTCOMES
@@ -14,7 +15,7 @@ PAPERS_OUTCOMES = 2
 
 
 @dataclass(frozen=True)
-class Design:
+class SimulationDesign:
     """The defaults are the paper's Experiment 1. γ0 is solved for `unreported` unless given.
 
     Those in `PER_OUTCOME` take a value for each outcome, or one for all. `rho_w` and `rho_b` hold
@@ -42,7 +43,7 @@ class Design:
         object.__setattr__(self, "outcomes", None if count == PAPERS_OUTCOMES else count)
         for name in PER_OUTCOME:
             if (values := getattr(self, name)) is not None:
-                object.__setattr__(self, name, per_outcome(values, count, f"--{name}"))
+                object.__setattr__(self, name, per_outcome(values, count, option(name)))
         for field in fields(self):
             value = getattr(self, field.name)
             numbers = value if isinstance(value, tuple) else (value or 0,)
@@ -69,31 +70,36 @@ class Design:
         self._require(
             "rho_w",
             determinant > 0 and all(d > 0 for d in diagonal[1:]),
-            "a number nearer 0: no covariance exists with it and this --rho",
+            "a number nearer 0: no covariance exists with it and this " + option("rho"),
         )
 
     def _require(self, name: str, holds: bool, wanted: str) -> None:
         if not holds:
-            raise InputError(f"--{name.replace('_', '-')} is {getattr(self, name)}; give {wanted}.")
+            raise InputError(option(name) + f" is {getattr(self, name)}; give " + wanted + ".")
 
 
 # Appendix C's four, and its first again without selection.
 EXPERIMENTS = {
-    "1": Design(),
-    "2": Design(tau=(1.0, 1.0)),
-    "3": Design(rho=(0.5, 0.7), unreported=(0.2, 0.4)),
-    "4": Design(tau=(0.8, 0.4), rho=(0.7, 0.3), unreported=(0.32, 0.12)),
-    "none": Design(rho=(0.0, 0.0)),
+    "1": SimulationDesign(),
+    "2": SimulationDesign(tau=(1.0, 1.0)),
+    "3": SimulationDesign(rho=(0.5, 0.7), unreported=(0.2, 0.4)),
+    "4": SimulationDesign(tau=(0.8, 0.4), rho=(0.7, 0.3), unreported=(0.32, 0.12)),
+    "none": SimulationDesign(rho=(0.0, 0.0)),
 }
 
 
-def preset(experiment: str, **changes: Any) -> Design:
+def preset(experiment: str, **changes: Any) -> SimulationDesign:
     """Without `outcomes`, there are as many as the changes list, or else two.
 
     The experiment's two values take turns: a third outcome has those of the first.
     """
     if "gamma0" in changes and "unreported" in changes:
-        raise InputError("--gamma0 and --unreported each set how much is reported. Give one.")
+        raise InputError(
+            option("gamma0")
+            + " and "
+            + option("unreported")
+            + " each set how much is reported. Give one."
+        )
     listed = max(len(changes.get(name) or ()) for name in PER_OUTCOME)
     count = changes.pop("outcomes", None)
     if count is None:

@@ -65,7 +65,7 @@ def gather(
     return {
         "schema": SCHEMA,
         "version": __version__,
-        "settings": asdict(settings),
+        "settings": settings.record(),
         "designs": designs,
         "results": rows,
     }
@@ -129,7 +129,7 @@ def claim_folder(planned: Sequence[Setting], settings: Settings, folder: Path) -
     """Files with no receipts are known to be unedited if the replications there give them."""
     expected: Files = {}
     if any((folder / name).is_file() and not receipts.digests(folder / name) for name in FILES):
-        as_released = {"version": RELEASED_VERSION, "settings": released_form(asdict(settings))}
+        as_released = {"version": RELEASED_VERSION, "settings": released_form(settings.record())}
         expected = evaluation_files(gather(planned, settings, PAPER_METHODS, folder) | as_released)
     output = OutputFolder(
         folder, vouch=lambda path, content: content == as_bytes(expected.get(path.name, ""))

@@ -8,14 +8,14 @@ from scipy.special import ndtr, ndtri
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.prose import joined
-from absorb_cli.simulation.design import Design
+from absorb_cli.simulation.design import SimulationDesign
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(100)
 
 
-def simulate(design: Design, seed: int) -> Studies:
+def simulate(design: SimulationDesign, seed: int) -> Studies:
     """A study that reports no outcome stays in the table, as a blank row."""
     generator = np.random.default_rng(seed)
     shape = (design.studies, len(design.mu))
@@ -48,7 +48,7 @@ def simulate(design: Design, seed: int) -> Studies:
     )
 
 
-def with_intercepts(design: Design) -> Design:
+def with_intercepts(design: SimulationDesign) -> SimulationDesign:
     """The design with γ0 solved for its unreported shares, or the shares implied by its γ0."""
     gamma0 = design.gamma0 or tuple(
         _solve_intercept(design, *pair)
@@ -59,19 +59,19 @@ def with_intercepts(design: Design) -> Design:
     return replace(design, gamma0=gamma0, unreported=implied)
 
 
-def describe(design: Design) -> str:
+def describe(design: SimulationDesign) -> str:
     design = with_intercepts(design)
     gamma0 = joined([f"{value:.3g}" for value in design.gamma0 or ()])
     shares = joined([f"{share:.0%}" for share in design.unreported])
     return f"With gamma0 at {gamma0}, {shares} go unreported on average."
 
 
-def unreported_share(design: Design, gamma0: float, gamma1: float) -> float:
+def unreported_share(design: SimulationDesign, gamma0: float, gamma1: float) -> float:
     errors = np.interp(_POINTS, (-1, 1), design.se_range)
     return float(_WEIGHTS @ ndtr(-gamma0 - gamma1 / errors) / 2)
 
 
-def _solve_intercept(design: Design, gamma1: float, share: float) -> float:
+def _solve_intercept(design: SimulationDesign, gamma1: float, share: float) -> float:
     # The root lies between those for the smallest and for the largest standard error.
     ends = -ndtri(share) - gamma1 / np.array(design.se_range)
     return float(

@@ -8,7 +8,7 @@ from typing import Any
 from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.runner.task import Files, derive_seed
 from absorb_cli.settings import Settings
-from absorb_cli.simulation.design import Design
+from absorb_cli.simulation.design import SimulationDesign
 from absorb_cli.simulation.generate import simulate
 from absorb_cli.simulation.methods import estimate_by
 from absorb_cli.studies.table import Studies
@@ -16,7 +16,9 @@ from absorb_cli.studies.table import Studies
 REPLICATION_FILE = "replication.json"
 
 
-def run_replication(design: Design, settings: Settings, seed: int, methods: Sequence[str]) -> Files:
+def run_replication(
+    design: SimulationDesign, settings: Settings, seed: int, methods: Sequence[str]
+) -> Files:
     sides = ["lower" if rho < 0 else "higher" for rho in design.rho]
     return replication_files(simulate(design, seed), sides, settings, seed, methods)
 

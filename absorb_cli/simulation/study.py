@@ -9,7 +9,7 @@ from absorb_cli.runner.execution import Shard
 from absorb_cli.runner.task import Job, derive_seed, fingerprint_of
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.choices import PAPER_METHODS
-from absorb_cli.simulation.design import Design, preset
+from absorb_cli.simulation.design import SimulationDesign, preset
 from absorb_cli.simulation.generate import with_intercepts
 from absorb_cli.simulation.replication import run_replication
 
@@ -26,7 +26,7 @@ _RELEASED_UNSET = (
 class Replication:
     name: str
     fingerprint: str
-    design: Design
+    design: SimulationDesign
     settings: Settings
     seed: int
     methods: tuple[str, ...] = PAPER_METHODS
@@ -52,7 +52,7 @@ class Setting:
     """An experiment at one number of studies."""
 
     experiment: str
-    design: Design
+    design: SimulationDesign
     replications: tuple[Replication, ...]
 
 
@@ -70,7 +70,7 @@ def plan_study(
             design = preset(experiment, studies=size, **changes)
             # Before γ0 is solved, whose last digits may differ between machines.
             fingerprint = fingerprint_of(
-                RELEASED_VERSION, released_form(asdict(design)), released_form(asdict(settings))
+                RELEASED_VERSION, released_form(asdict(design)), released_form(settings.record())
             )
             names = (f"experiment-{experiment}_n{size}_{i:05d}" for i in range(1, count + 1))
             replications = tuple(

@@ -10,7 +10,7 @@ import absorb_cli
 from absorb_cli import InputError
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import parse_recipe
-from absorb_cli.settings import SENSITIVITY_FIELDS, defaults_of
+from absorb_cli.settings import OPTIONS, defaults_of
 from tests.support import MIXED_ROWS, QUICK, write_table
 
 TOP = """file = "t.csv"
@@ -83,7 +83,7 @@ def test_what_is_given_wins_even_if_it_is_the_default(absorb, recipe):
     ],
 )
 def test_a_saved_option_gives_way_or_is_ignored(saved, given, expected):
-    settings = settings_for(saved, given, defaults_of([*SENSITIVITY_FIELDS, "fix_rho", "fix_odds"]))
+    settings = settings_for(saved, given, defaults_of(OPTIONS))
     assert {name: getattr(settings, name) for name in expected} == expected
 
 

@@ -45,7 +45,7 @@ from absorb_cli.posterior.prediction import whole_effect
 from absorb_cli.posterior.records import ModelFit
 from absorb_cli.sampling.jags import engine_versions
 from absorb_cli.sampling.run import Progress, Run, sample, titled
-from absorb_cli.settings import NOT_FOR_NETWORKS, Settings
+from absorb_cli.settings import OPTIONS, Settings
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.version import __version__
 
@@ -60,7 +60,7 @@ def fit_table(
     progress: Progress | None = None,
 ) -> NetworkResult:
     require_design_form(settings, "A network")
-    for name in NOT_FOR_NETWORKS:
+    for name in (name for name, each in OPTIONS.items() if "network" not in each.analyses):
         if getattr(settings, name) != getattr(Settings, name):
             raise InputError(f"A network has no use for --{name.replace('_', '-')}. Drop it.")
     settings = settings.seeded().for_outcomes(table.outcomes)

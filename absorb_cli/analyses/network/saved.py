@@ -57,7 +57,7 @@ def to_document(result: NetworkResult) -> dict[str, Any]:
         "analysis": "network",
         "version": result.versions["absorb"],
         "versions": result.versions,
-        "settings": asdict(result.settings),
+        "settings": result.settings.record(),
         "input": asdict(_Input(table.source, table.sha256, table.columns_used, table.choices)),
         "converged": result.converged,
         "warnings": [asdict(notice) for notice in result.warnings],

@@ -44,8 +44,8 @@ def to_document(result: Result) -> dict[str, Any]:
         "schema": schema_for(len(studies.outcomes), result.settings.model),
         "version": result.versions["absorb"],
         "versions": result.versions,
-        "settings": asdict(result.settings),
-        "priors": asdict(result.priors),
+        "settings": result.settings.record(),
+        "priors": result.priors.record(),
         "input": {
             "name": studies.source,
             "sha256": studies.sha256,

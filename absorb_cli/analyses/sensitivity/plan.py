@@ -9,7 +9,7 @@ from absorb_cli.models.families import family_of
 from absorb_cli.models.family import silent_rows
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.models.significance import NO_GAPS
-from absorb_cli.settings import LIKELIHOODS, MODELS, PRIOR_SETS, Settings, Variations
+from absorb_cli.settings import MODELS, OPTIONS, Settings, Variations
 from absorb_cli.studies.table import Studies, select_rows, withheld
 
 DEFAULT_RHO_VALUES = (-0.9, -0.6, -0.3, 0.3, 0.6, 0.9)
@@ -59,7 +59,7 @@ def _absorb_fits(studies: Studies, base: Settings, variations: Variations) -> li
         k_values = [known + math.ceil(share * len(studies)) for share in DEFAULT_MISSING_SHARES]
     rho_values = DEFAULT_RHO_VALUES if variations.rho_values is None else variations.rho_values
     plain = replace(base, mu_sd=None, tau_scale=None, gamma0_range=None, gamma1_max=None)
-    prior_sets = {name: replace(plain, priors=name) for name in PRIOR_SETS}
+    prior_sets = {name: replace(plain, priors=name) for name in ("paper", "scaled")}
     prior_sets |= {"your": base} if plain != base else {}
     # Where the two likelihoods are one, fitting both would count one result twice.
     differ = not family_of(base.model).ignores_gaps(studies, replace(base, likelihood="full"))
@@ -70,7 +70,7 @@ def _absorb_fits(studies: Studies, base: Settings, variations: Variations) -> li
             f"{likelihood.capitalize()} likelihood, {name} priors{with_k}",
             replace(settings, likelihood=likelihood),
         )
-        for likelihood in (LIKELIHOODS if differ else [base.likelihood])
+        for likelihood in (OPTIONS["likelihood"].kind.choices if differ else [base.likelihood])
         for name, settings in prior_sets.items()
     ]
     # Each range holds its origin, from which tipping points are measured.

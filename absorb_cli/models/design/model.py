@@ -10,13 +10,14 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import Message, option
 from absorb_cli.models.design.contrasts import Contrasts, independent_contrasts
-from absorb_cli.models.design.guide import Guide, rough_estimates
+from absorb_cli.models.design.guide import DesignGuide, rough_estimates
 from absorb_cli.models.design.selection_guide import guide_selection, selection_data
 from absorb_cli.models.design.trials import Design
 from absorb_cli.models.families import family_of
 from absorb_cli.models.fast import LARGEST_LOG_DENSITY, SAMPLING_SPAN
-from absorb_cli.models.model import Model, Program
+from absorb_cli.models.model import Model, Program, advice_on_failure
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.templates import fill_template
@@ -25,7 +26,7 @@ from absorb_cli.settings import PER_OUTCOME, Settings
 from absorb_cli.studies.measures import Outcome
 
 
-class Part(NamedTuple):
+class Ingredients(NamedTuple):
     """What a form adds: data, values that fill its template, and its sampled nodes' lengths."""
 
     data: dict[str, Floats]
@@ -36,15 +37,16 @@ class Part(NamedTuple):
 def require_design_form(settings: Settings, analysis: str) -> None:
     """Refuse the forms that have no design matrix. `analysis` is what was asked for."""
     for given, form in (
-        (settings.missing_studies is not None, "--missing-studies"),
-        (settings.model == "ism", "--model ism"),
-        (settings.likelihood == "full", "--likelihood full"),
-        (settings.formulation == "literal", "--formulation literal"),
+        (settings.missing_studies is not None, option("missing_studies")),
+        (settings.model == "ism", option("model", "ism")),
+        (settings.likelihood == "full", option("likelihood", "full")),
+        (settings.formulation == "literal", option("formulation", "literal")),
     ):
         if given:
             raise InputError(
-                f"{analysis} cannot be combined with {form}. It takes --model significance, "
-                "--model nbc, or --model absorb with the published likelihood."
+                Message(analysis, " cannot be combined with ", form, ". It takes ")
+                + Message(option("model", "significance"), ", ", option("model", "nbc"), ", or ")
+                + Message(option("model", "absorb"), " with the published likelihood.")
             )
 
 
@@ -66,8 +68,8 @@ def build_design_model(design: Design, settings: Settings, name: str) -> Model:
     family = family_of(name)
     priors = _priors(design, settings, name)
     prior_sd = priors.mu_sd[0] / design.units
-    guide = rough_estimates(rows, prior_sd, priors.tau_scale[0])
-    common, own = _uncorrected_part(rows, prior_sd, guide), Part({}, {}, {})
+    guide = rough_estimates(rows, prior_sd, priors)
+    common, own = _uncorrected_part(rows, prior_sd, guide), Ingredients({}, {}, {})
     if name == "significance":
         own = _significance_part(design, settings, priors, guide)
     elif name != UNCORRECTED:
@@ -93,7 +95,7 @@ def build_design_model(design: Design, settings: Settings, name: str) -> Model:
         # Its draws are nearly independent, so a short first round is enough.
         cost=4 * len(rows.y),
         can_converge=True,
-        advice="" if settings.priors == "scaled" else "For extreme units try --priors scaled.",
+        advice=advice_on_failure(settings),
     )
 
 
@@ -105,7 +107,7 @@ def _priors(design: Design, settings: Settings, name: str) -> Priors:
     return replace(priors, gamma1_max=(max(errors),))
 
 
-def _uncorrected_part(rows: Contrasts, prior_sd: Floats, guide: Guide) -> Part:
+def _uncorrected_part(rows: Contrasts, prior_sd: Floats, guide: DesignGuide) -> Ingredients:
     """The terms of the weighted cross-products of x and the residuals, without those that are 0.
 
     In a network nearly all are, and JAGS is slow both to compile a large matrix and to scale one.
@@ -136,10 +138,12 @@ def _uncorrected_part(rows: Contrasts, prior_sd: Floats, guide: Guide) -> Part:
     }
     values = {"count": count, "sums": len(pairs)}
     placing = {"tau_centre": guide.tau_centre, "tau_width": guide.tau_width}
-    return Part(data, values | placing, {"tau_angle": 1, "d": count})
+    return Ingredients(data, values | placing, {"tau_angle": 1, "d": count})
 
 
-def _significance_part(design: Design, settings: Settings, priors: Priors, guide: Guide) -> Part:
+def _significance_part(
+    design: Design, settings: Settings, priors: Priors, guide: DesignGuide
+) -> Ingredients:
     (side,) = settings.sides(design.table.outcomes)
     in_zone, gaps = selection_data(design, side, guide)
     placed = guide_selection(in_zone, gaps, priors, guide)
@@ -151,7 +155,7 @@ def _significance_part(design: Design, settings: Settings, priors: Priors, guide
     }
     if len(gaps.s):
         data |= {f"gap_{name}": values for name, values in vars(gaps).items()}
-    return Part(
+    return Ingredients(
         data,
         {
             "tau_centre": placed.tau_centre,
@@ -165,7 +169,9 @@ def _significance_part(design: Design, settings: Settings, priors: Priors, guide
     )
 
 
-def _absorb_part(design: Design, settings: Settings, rows: Contrasts, guide: Guide) -> Part:
+def _absorb_part(
+    design: Design, settings: Settings, rows: Contrasts, guide: DesignGuide
+) -> Ingredients:
     selected = np.flatnonzero([design.trials[i].control is not None for i in rows.trial])
     if not len(selected):
         raise InputError("ABSORB needs a study that has both a result and a control.")
@@ -186,7 +192,7 @@ def _absorb_part(design: Design, settings: Settings, rows: Contrasts, guide: Gui
         )
     values = {"selected": len(selected), "slots": len(slots), "fix_rho": settings.fix_rho}
     sampled = ["gamma0", "gamma1", *([] if settings.fix_rho else ["rho"])]
-    return Part(data, values, dict.fromkeys(sampled, 1))
+    return Ingredients(data, values, dict.fromkeys(sampled, 1))
 
 
 def _place(shares: dict[str, Floats]) -> dict[str, Floats]:

@@ -12,7 +12,7 @@ import scipy
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.contrasts import independent_contrasts
-from absorb_cli.models.design.guide import Guide, rough_estimates
+from absorb_cli.models.design.guide import DesignGuide, rough_estimates
 from absorb_cli.models.design.trials import Design, plain_design
 from absorb_cli.models.guide import TAU_WIDENING
 from absorb_cli.models.priors import Priors
@@ -59,7 +59,7 @@ class SelectionGuide:
     spread: Floats
 
 
-def selection_data(design: Design, side: str, guide: Guide) -> tuple[Floats, Gaps]:
+def selection_data(design: Design, side: str, guide: DesignGuide) -> tuple[Floats, Gaps]:
     """How many results against a control lie in each zone, and the gaps that have a control."""
     sign = -1 if side == "lower" else 1
     reported, gaps = design.controlled(reported=True), design.controlled(reported=False)
@@ -81,14 +81,18 @@ def guide_outcomes(
     guides = {}
     for j in map(int, np.flatnonzero(withheld(studies).sum(axis=0) >= FEWEST_GUIDED_GAPS)):
         design = plain_design(select_outcomes(studies, [j]), ["mu"], np.ones((len(studies), 1)))
-        rows, own = independent_contrasts(design.trials), priors.beta_mean[j : j + 1]
-        guide = rough_estimates(rows, np.array([priors.mu_sd[j]]), priors.tau_scale[j])
+        own = replace(priors, tau_scale=(priors.tau_scale[j],), beta_mean=(priors.beta_mean[j],))
+        guide = rough_estimates(
+            independent_contrasts(design.trials), np.array([priors.mu_sd[j]]), own
+        )
         in_zone, gaps = selection_data(design, sides[j], guide)
-        guides[j + 1] = guide_selection(in_zone, gaps, replace(priors, beta_mean=own), guide)
+        guides[j + 1] = guide_selection(in_zone, gaps, own, guide)
     return guides
 
 
-def guide_selection(in_zone: Floats, gaps: Gaps, priors: Priors, guide: Guide) -> SelectionGuide:
+def guide_selection(
+    in_zone: Floats, gaps: Gaps, priors: Priors, guide: DesignGuide
+) -> SelectionGuide:
     free = sum(sd > 0 for sd in priors.beta_sd)
     shared = 1 + free
     log_tau_sd = guide.tau_width / TAU_WIDENING / guide.tau_centre

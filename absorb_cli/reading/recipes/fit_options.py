@@ -1,22 +1,21 @@
 """A recipe's `[fit]` table: checked, set under what the user gives, and saved with results."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.keywords import as_keywords
+from absorb_cli.common.messages import as_keyword, spoken
 from absorb_cli.common.prose import joined, quoted
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.reading.recipes.writing import saved_recipe
-from absorb_cli.settings import CHOICES, MODELS, NO_RISK, PER_OUTCOME, Settings
+from absorb_cli.settings import MODELS, NO_RISK, OPTIONS, PER_OUTCOME, Settings, UnusedOptionError
 
 Values = dict[str, Any]
-_NAMES = (*(field.name for field in fields(Settings)), "jobs")
+_NAMES = (*OPTIONS, "jobs")
 _NEEDS_COLUMNS = ("subgroup", "moderator")
 
 
@@ -33,7 +32,7 @@ def recipe_options(
     try:
         Settings(**{name: value for name, value in options.items() if name != "jobs"})
     except InputError as error:
-        raise recipe.fault(("fit",), as_keywords(str(error))) from None
+        raise recipe.fault(("fit",), spoken(error.message, as_keyword)) from None
     for name in PER_OUTCOME if outcomes else ():
         values = options.get(name)
         values = values.split(",") if isinstance(values, str) and "," in values else values
@@ -49,16 +48,17 @@ def _mistake(name: str, value: Any) -> str:
         hint = nearest(name, _NAMES) or f" The options are {joined(_NAMES)}."
         return f'[fit] has no option "{name}".{hint}'
     each = value if isinstance(value, list) else [value]
-    if name != "node_splitting" and not all(type(one) in (str, int, float) for one in each):
+    is_switch = name in OPTIONS and OPTIONS[name].kind.control == "switch"
+    if not is_switch and not all(type(one) in (str, int, float) for one in each):
         return f"`{name}` takes text, a number or a list of them."
     if name == "jobs":
         return "" if isinstance(value, int) and value >= 1 else "`jobs` takes 1 or more."
     try:
         Settings(**{name: value})
     except InputError as error:
-        choices = CHOICES.get(name, ())
+        choices = tuple(OPTIONS[name].kind.choices)
         hints = (nearest(str(one), choices) for one in each if one not in choices)
-        return as_keywords(str(error)) + next(hints, "")
+        return spoken(error.message, as_keyword) + next(hints, "")
     return ""
 
 
@@ -99,15 +99,15 @@ def settings_for(
     usable = {name: value for name, value in usable.items() if name not in undoing}
     try:
         return Settings(**{**defaults, **usable, **given})
-    except InputError as error:
-        if "model" in given or "model" not in usable or not str(error).startswith("--model"):
+    except UnusedOptionError as error:
+        if "model" in given or "model" not in usable:
             raise
-        raise InputError(f"{error} The model comes from the recipe.") from None
+        raise InputError(error.message + " The model comes from the recipe.") from None
 
 
 def recipe_file(recipe: Mapping[str, Any], settings: Settings, folder: Path | None) -> str:
     """The recipe that repeats a fit, for its folder. Defaults are in it, in case they change."""
-    options = {k: v for k, v in asdict(settings).items() if k not in MODELS[settings.model]}
+    options = {k: v for k, v in settings.record().items() if k not in MODELS[settings.model]}
     for name in PER_OUTCOME:
         if values := [NO_RISK if value is None else value for value in options.get(name) or ()]:
             # Always a list, so that no value passes to an outcome that is chosen later.

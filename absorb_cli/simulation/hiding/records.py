@@ -11,7 +11,7 @@ from absorb_cli.storage.saved_json import read_json
 
 
 @dataclass(frozen=True)
-class Record:
+class HidingRecord:
     """One method on one outcome, on the analysis scale. `whole` is the truth if redrawn."""
 
     table: str
@@ -31,7 +31,9 @@ class Record:
     predictions_held: int = 0
 
 
-def read_records(hidings: Sequence[Hiding], states: dict[str, State], folder: Path) -> list[Record]:
+def read_records(
+    hidings: Sequence[Hiding], states: dict[str, State], folder: Path
+) -> list[HidingRecord]:
     """A replication that failed as a whole gives a failed record for each method and outcome."""
     return [
         record
@@ -41,16 +43,16 @@ def read_records(hidings: Sequence[Hiding], states: dict[str, State], folder: Pa
     ]
 
 
-def _records(hiding: Hiding, state: State, folder: Path) -> Iterator[Record]:
+def _records(hiding: Hiding, state: State, folder: Path) -> Iterator[HidingRecord]:
     saved = None if state.cause else read_json(folder / hiding.name / REPLICATION_FILE)
     for method in hiding.protocol.methods:
         for j, outcome in enumerate(hiding.table.studies.outcomes):
             place = hiding.table.name, hiding.rule, hiding.number, outcome.name, method
             if saved is None:
-                yield Record(*place, failure=state.cause)
+                yield HidingRecord(*place, failure=state.cause)
                 continue
             found = saved["methods"][method][j]
-            yield Record(
+            yield HidingRecord(
                 *place,
                 favoured=saved["sides"][j],
                 hidden=saved["unreported"][j],

@@ -10,7 +10,7 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.runner.task import Files, Job, derive_seed, fingerprint_of
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.choices import DEFAULT_HIDINGS
-from absorb_cli.simulation.hiding.tables import Table
+from absorb_cli.simulation.hiding.tables import CompleteTable
 from absorb_cli.simulation.hiding.whole import favoured_sides, fit_whole, hidden_by, redrawn
 from absorb_cli.simulation.replication import replication_files
 
@@ -29,7 +29,7 @@ class Protocol:
 class Hiding:
     """One replication of one rule on one table."""
 
-    table: Table
+    table: CompleteTable
     rule: str
     number: int
     protocol: Protocol
@@ -78,7 +78,7 @@ class Hiding:
 
 
 def plan_hidings(
-    tables: Sequence[Table], rules: Sequence[str], count: int | None, protocol: Protocol
+    tables: Sequence[CompleteTable], rules: Sequence[str], count: int | None, protocol: Protocol
 ) -> list[Hiding]:
     """In an order such that a study stopped early covers the rules evenly."""
     count = count or -(-DEFAULT_HIDINGS // len(tables))

@@ -12,7 +12,7 @@ from absorb_cli.batch.inputs import reading_for
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.runner.run import Files, task_states
 from absorb_cli.simulation.evaluation import evaluation_csv
-from absorb_cli.simulation.hiding.records import Record, read_records
+from absorb_cli.simulation.hiding.records import HidingRecord, read_records
 from absorb_cli.simulation.hiding.scores import SCORES, Target, clustered_mean, scores_of
 from absorb_cli.simulation.hiding.study import Hiding
 from absorb_cli.simulation.hiding.tables import Tables
@@ -54,14 +54,14 @@ def gather(hidings: Sequence[Hiding], tables: Tables, folder: Path) -> tuple[Doc
         "results": _rows(hidings, records),
     }
     texts = (
-        csv_text([field.name for field in fields(Record)], map(astuple, records)),
+        csv_text([field.name for field in fields(HidingRecord)], map(astuple, records)),
         evaluation_csv(document),
         json.dumps(document, indent=2, allow_nan=False) + "\n",
     )
     return document, dict(zip(FILES, texts, strict=True))
 
 
-def _rows(hidings: Sequence[Hiding], records: Sequence[Record]) -> list[Document]:
+def _rows(hidings: Sequence[Hiding], records: Sequence[HidingRecord]) -> list[Document]:
     """Over every outcome, whose name is then None; and for a lone table, by outcome too."""
     protocol, table = hidings[0].protocol, hidings[0].table
     alone = all(hiding.table is table for hiding in hidings)
@@ -89,14 +89,14 @@ def _groups(listed: Sequence[str]) -> dict[str, list[str]]:
     return groups | {"all": rules} if len(rules) > 1 else groups
 
 
-def _scores(records: Sequence[Record], level: float) -> dict[Record, dict[str, float]]:
+def _scores(records: Sequence[HidingRecord], level: float) -> dict[HidingRecord, dict[str, float]]:
     """`error_change` is the absolute error less the uncorrected one, from the same hiding."""
 
     def scored(record: Any) -> dict[str, float]:
         target = Target(record.whole, record.whole_sd, record.favoured)
         return scores_of(record.estimate, record.lower, record.upper, target, level)
 
-    def place(record: Record) -> tuple[str, str, int, str]:
+    def place(record: HidingRecord) -> tuple[str, str, int, str]:
         return record.table, record.rule, record.replication, record.outcome
 
     scores = {record: scored(record) for record in records if not record.failure}
@@ -108,8 +108,8 @@ def _scores(records: Sequence[Record], level: float) -> dict[Record, dict[str, f
 
 
 def _summarised(
-    records: Sequence[Record],
-    scores: dict[Record, dict[str, float]],
+    records: Sequence[HidingRecord],
+    scores: dict[HidingRecord, dict[str, float]],
     *,
     by_table: bool,
     redraw: bool,
@@ -122,7 +122,7 @@ def _summarised(
         "hidden": sum(hidden) / len(hidden) if hidden else None,
     }
 
-    def cluster(record: Record) -> str | int:
+    def cluster(record: HidingRecord) -> str | int:
         return record.table if by_table else record.replication
 
     for name in SCORES:

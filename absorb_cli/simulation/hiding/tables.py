@@ -7,6 +7,7 @@ import numpy as np
 
 from absorb_cli.batch.inputs import Input, reading_for
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import counted
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import load_source, read_with
@@ -17,7 +18,7 @@ from absorb_cli.studies.table import Studies, select_rows
 
 
 @dataclass(frozen=True)
-class Table:
+class CompleteTable:
     """The studies that estimate every chosen outcome. `sides` may be unknown."""
 
     name: str
@@ -30,7 +31,7 @@ class Table:
 class Tables:
     """The inputs that are not `used` are listed by label, with an error or a count of studies."""
 
-    used: list[Table]
+    used: list[CompleteTable]
     unreadable: dict[str, str]
     too_small: dict[str, int]
 
@@ -58,7 +59,7 @@ def complete_tables(
         if len(studies) < fewest:
             tables.too_small[each.label] = len(studies)
         else:
-            tables.used.append(Table(each.name, studies, sides, source.recipe))
+            tables.used.append(CompleteTable(each.name, studies, sides, source.recipe))
     if tables.used:
         return tables
     if not tables.too_small:
@@ -66,6 +67,9 @@ def complete_tables(
     largest = max(tables.too_small, key=tables.too_small.__getitem__)
     raise InputError(
         f"No table has {fewest} studies that give every chosen outcome: {largest} has "
-        f"{counted(tables.too_small[largest])}. Choose fewer outcomes with --outcome, or lower "
-        "--fewest-studies."
+        f"{counted(tables.too_small[largest])}. Choose fewer outcomes with "
+        + option("outcomes")
+        + ", or lower "
+        + option("fewest_studies")
+        + "."
     )
