@@ -31,7 +31,7 @@ __all__ = [
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
-    "d_measure": "analysis.impact",
+    "d_measure": "posterior.impact",
     "fit": "api.fits",
     "fit_network": "api.networks",
     "load_result": "api.fits",

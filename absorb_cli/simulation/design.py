@@ -38,7 +38,9 @@ class SimulationDesign:
 
     def __post_init__(self) -> None:
         count = PAPERS_OUTCOMES if self.outcomes is None else self.outcomes
-        self._require("outcomes", 1 <= count <= MOST_OUTCOMES, f"from 1 to {MOST_OUTCOMES}")
+        if not 1 <= count <= MOST_OUTCOMES:
+            given = option("outcomes", str(count))
+            raise InputError(given + f" is out of range; give from 1 to {MOST_OUTCOMES}.")
         # One form for one design, so that a study's fingerprint does not depend on the wording.
         object.__setattr__(self, "outcomes", None if count == PAPERS_OUTCOMES else count)
         for name in PER_OUTCOME:

@@ -83,7 +83,9 @@ def test_what_is_given_wins_even_if_it_is_the_default(absorb, recipe):
     ],
 )
 def test_a_saved_option_gives_way_or_is_ignored(saved, given, expected):
-    settings = settings_for(saved, given, defaults_of(OPTIONS))
+    settings = settings_for(
+        saved, given, defaults_of(OPTIONS.keys() - {"subgroup", "node_splitting"})
+    )
     assert {name: getattr(settings, name) for name in expected} == expected
 
 
