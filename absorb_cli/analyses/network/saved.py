@@ -68,6 +68,7 @@ def to_document(result: NetworkResult) -> dict[str, Any]:
                 "controls": network.controls,
                 "verdict": verdict(network, found, result.settings),
                 **asdict(found),
+                "priors": found.priors.record(),
             }
             for network, found in result.by_outcome
         ],
