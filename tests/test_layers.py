@@ -6,12 +6,12 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "absorb_cli"
 LAYERS = """common studies settings reading models sampling posterior frequentist storage runner
-    analyses batch simulation api serve
+    document analyses batch simulation api serve
     commands"""
 
 
 def rank(name):
-    layers, name = LAYERS.split(), name.replace("document", "analyses")
+    layers = LAYERS.split()
     return layers.index(name) if name in layers else -1
 
 

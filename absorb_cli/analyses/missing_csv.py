@@ -1,12 +1,17 @@
-"""What is missing from a review, as CSV tables."""
+"""What is missing from a review, as the CSV tables that every analysis saves."""
 
 from dataclasses import astuple, fields
 
-from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.document.missing_words import KIND_WORDS
 from absorb_cli.studies.missing import Share, missing_shares
 from absorb_cli.studies.table import Studies, cell_kinds
+
+MISSING_FILES = ("results_matrix.csv", "missing_shares.csv")
+
+
+def missing_files(studies: Studies) -> dict[str, str]:
+    return dict(zip(MISSING_FILES, (matrix_csv(studies), shares_csv(studies)), strict=True))
 
 
 def matrix_csv(studies: Studies) -> str:
@@ -30,22 +35,6 @@ def shares_csv(studies: Studies) -> str:
             [outcome.name, kind, *astuple(share)]
             for outcome, missing in zip(studies.outcomes, missing_shares(studies), strict=True)
             for kind, share in ({"total": missing.total} | missing.by_kind).items()
-        ),
-    )
-
-
-def gaps_csv(result: Result) -> str | None:
-    """A row per gap, the most informative first; None unless the model predicts its gaps."""
-    if not result.gaps:
-        return None
-    outcomes = [result.studies.outcomes[gap.outcome - 1] for gap in result.gaps]
-    numbers = ["estimate", "lower", "upper", "variance_reduction"]
-    return csv_text(
-        ["rank", "study", "outcome", "measure", "kind", *numbers],
-        (
-            [rank, gap.study, outcome.name, outcome.measure, gap.kind]
-            + [getattr(gap, name) for name in numbers]
-            for rank, (gap, outcome) in enumerate(zip(result.gaps, outcomes, strict=True), start=1)
         ),
     )
 

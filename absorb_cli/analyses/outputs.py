@@ -1,68 +1,90 @@
-"""Write a results folder's figures as files."""
+"""The reports and figures of a result of any kind, as files."""
 
-import re
-from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from absorb_cli.analyses.pairwise.beside import load_folder
-from absorb_cli.analyses.pairwise.figures.catalogue import (
-    KINDS,
-    Picture,
-    fit_pictures,
-    missing_figure_warnings,
-)
-from absorb_cli.analyses.pairwise.folder import RESULT_FILE
-from absorb_cli.analyses.sensitivity import figure as sensitivity_figure
-from absorb_cli.analyses.sensitivity.saved import load_sensitivity
-from absorb_cli.common.errors import Notice
+from absorb_cli.analyses.analysis import AnyAnalysis
+from absorb_cli.analyses.kinds import load
+from absorb_cli.analyses.sensitivity import saved as sensitivity
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.storage import saver
 from absorb_cli.storage.disk import make_folder
-from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.formats import Record
+from absorb_cli.storage.names import FIGURES_FOLDER, REPORT_FILE, RESULT_FILE, WORD_FILE
+from absorb_cli.storage.output import OutputFolder, is_output
 
-FIGURES_FOLDER = "figures"
+
+def write_reports(folder: Path) -> list[Notice]:
+    """Both reports of the results in `folder`. Returns warnings about what they lack."""
+    kind, result = _load_folder(folder)
+    output = OutputFolder(folder)
+    # Nothing is drawn until it is known that the page can be saved.
+    output.claim([REPORT_FILE])
+    files, notices = kind.reports(result, folder)
+    output.write(files, optional=[WORD_FILE])
+    return notices + output.notices
+
+
+def write_report_file(kind: AnyAnalysis, result: Record, path: Path) -> list[Notice]:
+    """One report, of the kind that the name's ending says."""
+    name = {".html": REPORT_FILE, ".docx": WORD_FILE}.get(path.suffix.lower())
+    if not name:
+        raise InputError(f"{path} must end in .html or .docx. For a folder, use `save`.")
+    output = OutputFolder(path.parent)
+    output.claim([path.name])
+    files, notices = kind.reports(result, None)
+    output.write({path.name: files[name]})
+    return notices + output.notices
 
 
 def write_figures(
     folder: Path, output: Path | None, file_format: str
 ) -> tuple[list[Path], list[Notice]]:
     """Draw what `folder` supports. Returns the files written, and warnings to print."""
-    result = None
-    notices: list[Notice] = []
-    sensitivity = None if (folder / RESULT_FILE).exists() else load_sensitivity(folder)
-    if sensitivity is None:
-        result, sensitivity, notices = load_folder(folder)
-    output = output or folder / FIGURES_FOLDER
-    make_folder(output)
-    pictures = []
-    if result:
-        pictures += fit_pictures(result, file_format)
-        notices += missing_figure_warnings(result)
-    if sensitivity:
-        pictures.append(sensitivity_figure.sensitivity_picture(sensitivity, file_format))
-    if not all(shown.converged for shown in (result, sensitivity) if shown):
+    if not (folder / RESULT_FILE).exists() and (alone := sensitivity.load_sensitivity(folder)):
+        from absorb_cli.analyses.sensitivity.figure import sensitivity_figures
+
+        figures = sensitivity_figures(alone)
+    else:
+        kind, result = _load_folder(folder)
+        figures = kind.figures(result, folder)
+    saving = OutputFolder(output or folder / FIGURES_FOLDER)
+    make_folder(saving.path)
+    files = {f"{each.stem}.{file_format}": each.content for each in figures.pictures(file_format)}
+    saving.write(files)
+    notices = list(figures.warnings)
+    if not figures.converged:
         notices.append(Notice("not_converged", "Not every fit has converged; the figures say so."))
-    kinds = [*(kind.name for kind in KINDS), sensitivity_figure.NAME]
-    paths, about_files = save_pictures(pictures, output, file_format, "|".join(kinds))
-    return paths, notices + about_files
+    stale = saver.stale_figures(saving.path, figures.digest)
+    notices += saving.notices + saver.stale_figure_warnings(saving.path, stale)
+    return [saving.path / name for name in files], notices
 
 
-def save_pictures(
-    pictures: Sequence[Picture], output: Path, file_format: str, names: str
-) -> tuple[list[Path], list[Notice]]:
-    """`names` is a pattern for every kind of figure that an earlier result may have left."""
-    files = {f"{picture.stem}.{file_format}": picture.content for picture in pictures}
-    folder = OutputFolder(output)
-    folder.write(files)
-    left = _leftovers(output, set(files), file_format, names)
-    return [output / name for name in files], folder.notices + left
+def has_current_sensitivity(folder: Path) -> bool:
+    with suppress(InputError):
+        kind, result = load(folder / RESULT_FILE)
+        found, _ = sensitivity.sensitivity_beside(
+            kind.table_of(result), result.settings, kind.digest_of(result), folder
+        )
+        return found is not None
+    return False
 
 
-def _leftovers(output: Path, written: set[str], file_format: str, names: str) -> list[Notice]:
-    """An earlier fit's figures may still be wanted, so they are named rather than deleted."""
-    ours = re.compile(rf"({names})(_\d+)?\.{file_format}")
-    left = sorted(
-        p.name for p in output.iterdir() if ours.fullmatch(p.name) and p.name not in written
+def outdated_files(folder: Path) -> list[Path]:
+    """The reports, figures and sensitivity analysis in `folder` that are not of its fit."""
+    kind, result = load(folder / RESULT_FILE)
+    digest = kind.digest_of(result)
+    stale = saver.stale_reports(folder, digest) + saver.stale_figures(
+        folder / FIGURES_FOLDER, digest
     )
-    if not left:
-        return []
-    message = f"Left in {output} from earlier results, and not renewed: {', '.join(left)}."
-    return [Notice("stale_figures", message)]
+    if not has_current_sensitivity(folder):
+        paths = (folder / name for name in sensitivity.SENSITIVITY_NAMES)
+        stale += [path for path in paths if path.exists() and is_output(path)]
+    return stale
+
+
+def _load_folder(folder: Path) -> tuple[AnyAnalysis, Record]:
+    if not folder.is_dir():
+        problem = "is a file" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {problem}. Give the folder that `absorb fit -o` wrote.")
+    return load(folder)

@@ -11,8 +11,6 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
-from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
-from absorb_cli.analyses.recognition import load_table
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.keywords import Arguments, Returned, as_keywords, naming_keywords
 from absorb_cli.common.messages import as_keyword, spoken
@@ -22,6 +20,8 @@ from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
 from absorb_cli.settings import OPTIONS, Option, Settings, defaults_of
 from absorb_cli.storage import receipts
+from absorb_cli.storage.loader import load_table
+from absorb_cli.storage.names import RECIPE_FILE
 from absorb_cli.storage.saved_json import read_saved
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import Studies

@@ -1,24 +1,21 @@
 """Fit a table, or open a saved fit, and look at the result."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from absorb_cli.analyses.moderators import saved as moderator_files
-from absorb_cli.analyses.network.folder import is_network
-from absorb_cli.analyses.pairwise import folder, notebook
-from absorb_cli.analyses.pairwise import terminal as fit_summary
-from absorb_cli.analyses.pairwise import words as phrases
+from absorb_cli.analyses.kinds import load
+from absorb_cli.analyses.pairwise import notebook
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.saver import FitSaver
-from absorb_cli.api.calls import Place, Table, studies_of, under_recipe, warn, with_saved_recipe
-from absorb_cli.api.networks import NetworkFit, opened_network
-from absorb_cli.common.errors import InputError
+from absorb_cli.analyses.pairwise.words import effects_by_model
+from absorb_cli.api.calls import Place, Table, studies_of, under_recipe, with_saved_recipe
+from absorb_cli.api.networks import NetworkFit
+from absorb_cli.api.results import PublicResult
 from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.sampling.diagnostics import as_inference_data
 from absorb_cli.settings import Settings, options_of
-from absorb_cli.storage import netcdf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,12 +24,10 @@ if TYPE_CHECKING:
 PerOutcome = float | Sequence[float] | None
 
 
-class Fit(Result):
+class Fit(PublicResult, Result):
     """What `fit` and `load_result` give. It prints as `absorb fit` does, or as Jupyter's table."""
 
-    def __repr__(self) -> str:
-        preamble = map(fit_summary.wrapped, fit_summary.preamble(self))
-        return "\n".join([*preamble, fit_summary.summary_text(self)])
+    _kind = PAIRWISE
 
     def _repr_html_(self) -> str:
         return notebook.summary_html(self)
@@ -51,7 +46,7 @@ class Fit(Result):
                 "converged": self.models[model].converged,
             }
             for j, outcome in enumerate(self.studies.outcomes)
-            for model, effect in phrases.effects_by_model(self, j).items()
+            for model, effect in effects_by_model(self, j).items()
         ).astype(dict.fromkeys(["prediction_lower", "prediction_upper", "prob_beyond", "D"], float))
 
     def to_arviz(self) -> Any:
@@ -61,15 +56,7 @@ class Fit(Result):
         beside it. Each subgroup analysis and meta-regression adds groups such as
         `moderator1_nbc`. Ratios are logs here.
         """
-        if not self.draws:
-            raise InputError(
-                f"This result was opened without draws. Open a folder with {folder.POSTERIOR_FILE}."
-            )
-        main = self.settings.model
-        groups = {netcdf.group_name(model, main): draws for model, draws in self.draws.items()}
-        if self.moderator_draws:
-            groups |= {name: g.draws for name, g in moderator_files.draw_groups(self).items()}
-        return as_inference_data(groups)
+        return as_inference_data({name: each.draws for name, each in self._draw_groups().items()})
 
     def figure(self, name: str = "forest") -> "Figure":
         """One figure of `absorb plot` as a Matplotlib figure, with no file written.
@@ -77,24 +64,7 @@ class Fit(Result):
         `name` is its file's name without the ending: "forest", "intervals", "densities",
         "funnel", "trace" and so on, or "forest_2" for a second sheet.
         """
-        from absorb_cli.document.figures.pictures import live_figure
-
-        return live_figure(self, name)
-
-    @naming_keywords
-    def save(self, folder: Place, *, report: bool = False, draws_csv: bool = False) -> None:
-        """Save a results folder, as `absorb fit -o` does; with `report`, both reports too."""
-        saver = FitSaver(
-            Path(folder), self.studies, self.settings, report=report, csv_draws=draws_csv
-        )
-        warn(saver.save(self))
-
-    @naming_keywords
-    def write_report(self, path: Place) -> None:
-        """Write the report alone, to a file whose name ends in .html or .docx."""
-        from absorb_cli.document.html import write_report_file
-
-        warn(write_report_file(self, Path(path)))
+        return PAIRWISE.figures(self).live(name)
 
 
 @naming_keywords
@@ -164,11 +134,8 @@ def fit(
     1  Early response  absorb         True
     """
     given = dict(locals())
-    # Here, so that opening a saved result never starts JAGS.
-    from absorb_cli.analyses.pairwise.fit import fit_with
-
     settings = Settings(**{name: given[name] for name in options_of("fit")})
-    return Fit(**vars(fit_with(studies_of(studies), settings, jobs)))
+    return Fit._of(PAIRWISE.fit(studies_of(studies), settings, jobs))
 
 
 @naming_keywords
@@ -185,7 +152,7 @@ def load_result(path: Place) -> Fit | NetworkFit:
     InputError
         If it is not a whole result, or comes from a later version.
     """
-    if is_network(Path(path)):
-        return opened_network(Path(path))
-    result = folder.load_result(path)
-    return Fit(**vars(replace(result, studies=with_saved_recipe(result.studies, Path(path)))))
+    kind, result = load(Path(path))
+    result = kind.with_table(result, with_saved_recipe(kind.table_of(result), Path(path)))
+    public: dict[object, type[Fit | NetworkFit]] = {each._kind: each for each in (Fit, NetworkFit)}
+    return public[kind]._of(result)

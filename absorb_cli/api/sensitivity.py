@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.saver import SensitivitySaver
-from absorb_cli.analyses.pairwise.terminal import wrapped
 from absorb_cli.analyses.sensitivity.record import Sensitivity
-from absorb_cli.analyses.sensitivity.saved import sensitivity_records
+from absorb_cli.analyses.sensitivity.saved import SensitivitySaver, sensitivity_records
 from absorb_cli.analyses.sensitivity.terminal import sensitivity_text
 from absorb_cli.api.calls import Place, Table, settle, studies_of, warn
-from absorb_cli.common.keywords import as_keywords, naming_keywords
+from absorb_cli.common.keywords import naming_keywords
+from absorb_cli.common.messages import as_keyword
+from absorb_cli.common.terminal import paragraphs
 from absorb_cli.settings import Variations, defaults_of, options_of
 from absorb_cli.studies.table import Studies
 
@@ -29,12 +29,12 @@ class SensitivityAnalysis:
     _studies: Studies
 
     def __repr__(self) -> str:
-        lines = (wrapped(as_keywords(notice.line)) for notice in self._found.warnings)
-        return "\n".join([*lines, sensitivity_text(self._found)])
+        warnings = paragraphs((notice.line for notice in self._found.warnings), as_keyword)
+        return "\n".join(filter(None, [warnings, sensitivity_text(self._found, as_keyword)]))
 
     @property
     def conclusions(self) -> tuple[str, ...]:
-        """A paragraph for each outcome."""
+        """A few lines for each outcome."""
         return self._found.conclusions
 
     @property
@@ -49,12 +49,9 @@ class SensitivityAnalysis:
 
     def figure(self) -> "Figure":
         """Every scenario's intervals as a Matplotlib figure, with no file written."""
-        from absorb_cli.analyses.sensitivity.figure import NAME, draw_sensitivity
-        from absorb_cli.document.figures.pictures import chosen_figure
+        from absorb_cli.analyses.sensitivity.figure import sensitivity_figures
 
-        found = self._found
-        names = [*(o.name for o in found.outcomes), *(row.label for row in found.scenarios)]
-        return chosen_figure({NAME: lambda: [draw_sensitivity(found)]}, NAME, names)
+        return sensitivity_figures(self._found).live("sensitivity")
 
     @naming_keywords
     def save(self, folder: Place) -> None:

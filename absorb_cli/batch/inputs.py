@@ -10,7 +10,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from absorb_cli.analyses.pairwise.folder import BATCH_FILE
 from absorb_cli.batch.manifest import RESERVED_NAMES
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.prose import listed
@@ -19,6 +18,7 @@ from absorb_cli.reading.read import READABLE_SUFFIXES, is_companion, is_data_pac
 from absorb_cli.reading.recipes.loading import document_of, is_recipe
 from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.runner.task import fingerprint_of
+from absorb_cli.storage.names import BATCH_FILE
 from absorb_cli.storage.output import is_output
 
 LONGEST_NAME_BYTES = 200

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.analyses.pairwise.folder import BATCH_FILE, RESULT_FILE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.runner.ledger import SCHEMA
+from absorb_cli.storage.names import BATCH_FILE, RESULT_FILE
 from absorb_cli.storage.output import OutputFolder
 from absorb_cli.storage.saved_json import MalformedError, decode, read_json
 from absorb_cli.version import __version__

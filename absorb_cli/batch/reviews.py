@@ -5,18 +5,20 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.analyses.network.folder import network_files
-from absorb_cli.analyses.pairwise.folder import result_files
+from absorb_cli.analyses.analysis import AnyAnalysis
+from absorb_cli.analyses.kinds import kind_of_recipe
 from absorb_cli.batch.inputs import Input, reading_for
 from absorb_cli.batch.manifest import Entry, write_manifest
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.options import ReadOptions
-from absorb_cli.reading.read import Source, load_source, read_arms, read_with
+from absorb_cli.reading.read import Source, load_source
 from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
+from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.runner.task import Files, Job, derive_seed, fingerprint_of
-from absorb_cli.settings import Settings, network_defaults
+from absorb_cli.settings import OPTIONS, Settings
 from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.saver import folder_files
 
 
 @dataclass(frozen=True)
@@ -31,29 +33,32 @@ class BatchOptions:
 
     def record(self) -> dict[str, Any]:
         """For the manifest: what applies to an input that is no recipe, with the master seed."""
-        reading = self.reading if self.all_networks else reading_for(None, self.reading)
-        settings = self._settings({}, self.all_networks)
+        kind = kind_of_recipe(self.all_networks)
         return {
-            "reading": asdict(reading),
-            "settings": settings.record(),
+            "reading": asdict(self._reading(kind, None)),
+            "settings": self._settings(kind, {}).record(),
             "keep_draws": self.keep_draws,
         }
 
     def review(self, source: Source, folder: Path) -> "BatchReview":
         saved = recipe_options(source.recipe, self.reading.outcomes, self.given)
-        is_network = self.all_networks or bool(source.recipe and source.recipe.network)
-        settings = self._settings(saved, is_network)
+        kind = kind_of_recipe(self.all_networks or bool(source.recipe and source.recipe.network))
+        settings = self._settings(kind, saved)
         assert settings.seed is not None
         is_own = "seed" in saved and "seed" not in self.given
         seed = settings.seed if is_own else derive_seed(settings.seed, source.sha256)
-        reading = self.reading if is_network else reading_for(source.recipe, self.reading)
-        return BatchReview(source, reading, settings, seed, self.keep_draws, folder, is_network)
+        reading = self._reading(kind, source.recipe)
+        return BatchReview(source, reading, settings, seed, self.keep_draws, folder, kind)
 
-    def _settings(self, saved: Mapping[str, Any], is_network: bool) -> Settings:
-        if is_network:
-            defaults = network_defaults() | {"seed": self.defaults["seed"]}
-            return settings_for(saved, self.given, defaults)
-        return replace(settings_for(saved, self.given, self.defaults), node_splitting=None)
+    def _reading(self, kind: AnyAnalysis, recipe: Recipe | None) -> ReadOptions:
+        return reading_for(recipe, self.reading) if kind.batch_chooses_outcomes else self.reading
+
+    def _settings(self, kind: AnyAnalysis, saved: Mapping[str, Any]) -> Settings:
+        given = {k: value for k, value in self.given.items() if k not in kind.batch_ignores}
+        # The command's defaults are those of `fit`, which give way to a kind's own.
+        own = {k: value for k, value in kind.defaults().items() if value != OPTIONS[k].default}
+        defaults = {k: self.defaults.get(k, value) for k, value in kind.defaults().items()} | own
+        return settings_for(saved, given, defaults)
 
 
 @dataclass(frozen=True)
@@ -66,29 +71,22 @@ class BatchReview:
     seed: int
     keep_draws: bool
     folder: Path
-    is_network: bool
+    kind: AnyAnalysis
 
     def fingerprint(self) -> str:
         # Unset options are left out, so that a release that adds one redoes nothing.
         options = asdict(self.reading) | self.settings.record()
         given = {name: value for name, value in options.items() if value is not None}
-        if self.is_network:
-            given["network"] = True
+        if self.kind.label:
+            given[self.kind.label] = True
         if self.source.recipe:
             given |= {"recipe": document_of(self.source.recipe.text, ""), "own_seed": self.seed}
         return fingerprint_of(self.source.name, self.source.sha256, given, self.keep_draws)
 
     def fit(self) -> Files:
-        # Imported here, so that the coordinator never loads JAGS.
-        from absorb_cli.analyses.network.fit import fit_table
-        from absorb_cli.analyses.pairwise.fit import fit_with
-
-        settings = replace(self.settings, seed=self.seed)
-        if self.is_network:
-            network = fit_table(read_arms(self.source, self.reading), settings, jobs=1)
-            return network_files(network, self.folder, keep_draws=self.keep_draws)
-        result = fit_with(read_with(self.source, self.reading), settings, jobs=1)
-        return result_files(result, self.folder, keep_draws=self.keep_draws)
+        table = self.kind.read(self.source, self.reading)
+        result = self.kind.fit(table, replace(self.settings, seed=self.seed), jobs=1)
+        return folder_files(self.kind, result, self.folder, keep_draws=self.keep_draws)
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.frequentist.standard import standard_result
-from absorb_cli.studies.arms import ArmTable
+from absorb_cli.analyses.analysis import AnyAnalysis
+from absorb_cli.storage.formats import Record
 from absorb_cli.studies.measures import MOST_OUTCOMES
-from absorb_cli.studies.table import Studies, outcome_pairs
+from absorb_cli.studies.table import outcome_pairs
 
 Row = dict[str, Any]
 
@@ -56,7 +54,8 @@ def columns_of(rows: Sequence[Row]) -> list[str]:
     return [column for column in dict.fromkeys((*COLUMNS, *_FURTHER_COLUMNS)) if column in held]
 
 
-def _common_cells(result: Result | NetworkResult, table: Studies | ArmTable) -> Row:
+def result_cells(kind: AnyAnalysis, result: Record) -> Row:
+    table = kind.table_of(result)
     # The chosen outcomes have columns of their own.
     codes = (notice.code for notice in result.warnings if notice.code != "outcomes_chosen")
     cells: Row = {
@@ -70,36 +69,7 @@ def _common_cells(result: Result | NetworkResult, table: Studies | ArmTable) -> 
     for j, (outcome, side) in enumerate(zip(table.outcomes, sides, strict=True), 1):
         cells |= {f"outcome{j}": outcome.name, f"measure{j}": outcome.measure}
         cells |= {f"favoured{j}": side} if side != "unknown" else {}
-    return cells
-
-
-def network_cells(result: NetworkResult) -> Row:
-    """A network has no one estimate or D. Its significance changes if any comparison's does."""
-    cells = _common_cells(result, result.table)
-    for j, found in enumerate(result.findings, 1):
-        cells[f"treatments{j}"] = len(found.treatments)
-        cells[f"ranked_first{j}"] = found.by_rank[0].name
-        if found.corrected_model:
-            cells[f"significance_changed{j}"] = bool(found.changes)
-    return cells
-
-
-def result_cells(result: Result) -> Row:
-    studies = result.studies
-    cells = _common_cells(result, studies)
-    cells |= {f"studies_with_{k}": n for k, n in studies.counts.items() if k in ("both", "all")}
-    cells |= {name: measure.value for name, measure in result.impact.items()}
-    for j, found in enumerate(result.findings, 1):
-        standard = standard_result(studies, j - 1, result.settings.level)
-        cells[f"standard{j}_i2"] = standard.i2
-        fits = ("standard", "uncorrected", "corrected")
-        for fit, effect in zip(fits, (standard, found.uncorrected, found.corrected), strict=True):
-            if effect:
-                cells[f"{fit}{j}"] = effect.estimate
-                cells[f"{fit}{j}_lower"], cells[f"{fit}{j}_upper"] = effect.lower, effect.upper
-        if found.change:
-            cells[f"significance_changed{j}"] = found.change.significance_changed
-    return cells
+    return cells | kind.batch_cells(result)
 
 
 def values_of(rows: Sequence[Row], columns: Sequence[str]) -> list[Any]:

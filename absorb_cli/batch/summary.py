@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from absorb_cli.analyses.network.folder import is_network, load_network
-from absorb_cli.analyses.pairwise.folder import RESULT_FILE, load_result
-from absorb_cli.analyses.pairwise.released import follows_from_fit
+from absorb_cli.analyses.kinds import KINDS, load
 from absorb_cli.batch.manifest import SUMMARY_FILE, Entry, read_manifest
-from absorb_cli.batch.rows import LATER_COLUMNS, Row, columns_of, network_cells, result_cells
+from absorb_cli.batch.rows import LATER_COLUMNS, Row, columns_of, result_cells
 from absorb_cli.common.errors import EXIT_FAILED, EXIT_NOT_CONVERGED, InputError
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.runner.ledger import state_of
@@ -17,6 +15,7 @@ from absorb_cli.runner.summary import write_summary
 from absorb_cli.runner.task import Files
 from absorb_cli.storage import receipts
 from absorb_cli.storage.disk import as_bytes
+from absorb_cli.storage.names import RESULT_FILE
 from absorb_cli.storage.output import OutputFolder
 
 STATUSES = ("converged", "not_converged", "failed", "missing")
@@ -38,7 +37,9 @@ def batch_folder(folder: Path) -> OutputFolder:
             expected = as_bytes(rows_csv(rows))
 
     def vouch(path: Path, content: bytes) -> bool:
-        return content == expected if path == summary else follows_from_fit(path, content)
+        return (
+            content == expected if path == summary else any(k.vouches(path, content) for k in KINDS)
+        )
 
     return OutputFolder(folder, vouch=vouch)
 
@@ -78,6 +79,4 @@ def _row(entry: Entry, folder: Path) -> Row:
     if state.status != "finished":
         # On one line, for tools that read the table line by line.
         return row | {"status": state.status, "cause": " ".join((state.cause or "").split())}
-    if is_network(folder):
-        return row | network_cells(load_network(folder / RESULT_FILE))
-    return row | result_cells(load_result(folder / RESULT_FILE))
+    return row | result_cells(*load(folder / RESULT_FILE))

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from absorb_cli.analyses.pairwise.terminal import wrapped
-from absorb_cli.analyses.pairwise.verdicts import BESIDE_VERDICTS
 from absorb_cli.common.prose import counted, listed
-from absorb_cli.common.terminal import aligned, shortened
+from absorb_cli.common.terminal import aligned, shortened, wrapped
+from absorb_cli.document.conclusions import BESIDE_VERDICTS
 from absorb_cli.document.wording import D_CAVEAT
 from absorb_cli.studies.measures import MOST_OUTCOMES
 

@@ -68,17 +68,17 @@ def command(
       absorb batch sample_data -o whole --outcomes all --model significance
       absorb batch 'reviews/**/*.rm5' -o batch --shard 2/8 --timeout 600
     """
-    from absorb_cli.analyses.pairwise.folder import network_names, result_names
+    from absorb_cli.analyses.kinds import KINDS
     from absorb_cli.batch import meta_evaluation, summary
     from absorb_cli.batch import terminal as batch_summary
     from absorb_cli.batch.inputs import find_inputs
     from absorb_cli.batch.reviews import BatchOptions, plan_batch
     from absorb_cli.runner.run import run_tasks
+    from absorb_cli.storage.saver import every_file_name
 
     given = asked.given | ({"seed": seed} if is_given("seed") else {})
     options = BatchOptions(reading, given, asked.defaults | {"seed": seed}, not no_draws, network)
-    names = result_names(Settings(**asked.given), keep_draws=options.keep_draws)
-    names = [*dict.fromkeys([*network_names(keep_draws=options.keep_draws), *names])]
+    names = every_file_name(KINDS, Settings(**asked.given), keep_draws=options.keep_draws)
     found, left_out = find_inputs(inputs, output)
     saving = summary.batch_folder(output)
     tasks, dropped = plan_batch(found, options, saving)

@@ -5,7 +5,7 @@ import sys
 import click
 
 from absorb_cli.commands import console
-from absorb_cli.commands.fit import fit_showing_progress
+from absorb_cli.commands.analysing import fit_showing_progress
 from absorb_cli.commands.fit_options import (
     MODEL_FIELDS,
     SAMPLING_FIELDS,
@@ -51,6 +51,7 @@ def command(
     from absorb_cli.analyses.dmeasure import sources as impact_sources
     from absorb_cli.analyses.pairwise import tables
     from absorb_cli.analyses.pairwise import terminal as fit_summary
+    from absorb_cli.analyses.pairwise.kind import PAIRWISE
     from absorb_cli.reading.read import read_with
 
     if not sources and sys.stdin.isatty():
@@ -67,7 +68,9 @@ def command(
         settings, jobs = asked.settle(sources[0] if sources else "-", reading, jobs)
         impact_sources.require_correction(settings)
         studies = read_with(found, reading)
-        measured = impact_sources.of_result(fit_showing_progress(studies, settings, jobs, quiet))
+        measured = impact_sources.of_result(
+            fit_showing_progress(PAIRWISE, studies, settings, jobs, quiet)
+        )
 
     # Nothing is known against bare draws.
     converged = measured.converged is not False

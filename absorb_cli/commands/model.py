@@ -21,10 +21,10 @@ def command(data: str, reading: ReadOptions, settings: Settings, quiet: bool) ->
     Example:
       absorb model sample_data/kalaian1996.csv --formulation literal
     """
-    from absorb_cli.analyses.cautions import warnings_before_fit
-    from absorb_cli.analyses.recognition import load_table
+    from absorb_cli.analyses.pairwise.doubts import warnings_before_fit
     from absorb_cli.models.families import build_model
     from absorb_cli.reading.read import read_with
+    from absorb_cli.storage.loader import load_table
 
     studies = read_with(load_table(data), reading)
     text = build_model(studies, settings, settings.model).program.text

@@ -1,10 +1,11 @@
 """`absorb network`."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 
 from absorb_cli.commands import console
+from absorb_cli.commands.analysing import analyse
 from absorb_cli.commands.fit_options import (
     NETWORK_FIELDS,
     jobs_option,
@@ -13,10 +14,7 @@ from absorb_cli.commands.fit_options import (
 )
 from absorb_cli.commands.help import GroupedCommand
 from absorb_cli.commands.reading_options import reading_options
-from absorb_cli.commands.status import StatusLine
-from absorb_cli.common.errors import EXIT_NOT_CONVERGED
-from absorb_cli.reading.options import ReadOptions
-from absorb_cli.settings import Settings, network_defaults
+from absorb_cli.settings import network_defaults
 
 
 @click.command(cls=GroupedCommand, short_help="Compare many treatments at once, and rank them.")
@@ -27,17 +25,7 @@ from absorb_cli.settings import Settings, network_defaults
 @jobs_option
 @console.format_option()
 @console.quiet_option
-def command(
-    data: str,
-    output: Path | None,
-    report: bool,
-    draws_csv: bool,
-    reading: ReadOptions,
-    settings: Settings,
-    jobs: int | None,
-    output_format: str,
-    quiet: bool,
-) -> None:
+def command(**options: Any) -> None:
     """Fit a network meta-analysis to each outcome of DATA, uncorrected and corrected.
 
     DATA is a sheet or a recipe that names each study's treatments; - is standard input. The first
@@ -49,30 +37,6 @@ def command(
       absorb network sample_data/depression_network.toml -o results --report
       absorb network trials.csv --outcome response --favoured higher --node-splitting
     """
-    from absorb_cli.analyses.network import saved as document
-    from absorb_cli.analyses.network import tables
-    from absorb_cli.analyses.network import terminal as summary
-    from absorb_cli.analyses.network.saver import NetworkSaver
-    from absorb_cli.analyses.recognition import load_table
-    from absorb_cli.reading.read import read_arms
+    from absorb_cli.analyses.network.kind import NETWORK
 
-    table = read_arms(load_table(data), reading)
-    saver = output and NetworkSaver(
-        output, table, settings, data, report=report, csv_draws=draws_csv
-    )
-    console.note_columns(table, quiet)
-    with StatusLine(quiet) as status:
-        status.show("Starting JAGS")
-        from absorb_cli.analyses.network.fit import fit_table
-
-        result = fit_table(table, settings, jobs, status.show_sampling)
-    console.note_ending([*result.warnings, *(saver.save(result) if saver else ())], output, quiet)
-    console.print_result(
-        output_format,
-        table=lambda: summary.summary_text(result),
-        document=lambda: document.to_document(result),
-        csv=lambda: tables.summary_csv(result),
-        verdict=None if quiet else summary.verdict_text(result),
-    )
-    if not result.converged:
-        raise SystemExit(EXIT_NOT_CONVERGED)
+    analyse(NETWORK, **options)

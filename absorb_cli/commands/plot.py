@@ -30,15 +30,9 @@ def command(folder: Path, output: Path | None, file_format: str, quiet: bool) ->
       absorb plot results
       absorb plot results --format pdf -o manuscript
     """
-    from absorb_cli.analyses.network.figures import catalogue
-    from absorb_cli.analyses.network.folder import is_network, load_network
-    from absorb_cli.analyses.outputs import FIGURES_FOLDER, write_figures
+    from absorb_cli.analyses.outputs import write_figures
 
-    if folder.is_dir() and is_network(folder):
-        output = output or folder / FIGURES_FOLDER
-        paths, notices = catalogue.write_figures(load_network(folder), output, file_format)
-    else:
-        paths, notices = write_figures(folder, output, file_format)
+    paths, notices = write_figures(folder, output, file_format)
     if not quiet:
         console.warn(notices)
     console.print_text("\n".join(map(str, paths)))

@@ -79,14 +79,13 @@ def command(
       absorb sensitivity sample_data/linde2015.csv -o results
       absorb sensitivity sample_data/gibson2002.csv --favoured lower --odds-values 2,4,8
     """
-    from absorb_cli.analyses.pairwise.saver import SensitivitySaver
-    from absorb_cli.analyses.recognition import load_table
-    from absorb_cli.analyses.sensitivity import saved as storage
+    from absorb_cli.analyses.sensitivity import saved
     from absorb_cli.analyses.sensitivity import terminal as sensitivity_summary
     from absorb_cli.reading.read import read_with
+    from absorb_cli.storage.loader import load_table
 
     studies = read_with(load_table(data), reading)
-    saver = output and SensitivitySaver(output, studies, data)
+    saver = output and saved.SensitivitySaver(output, studies, data)
     console.note_columns(studies, quiet)
     with StatusLine(quiet) as status:
         status.show("Starting JAGS")
@@ -98,8 +97,8 @@ def command(
     console.print_result(
         output_format,
         table=lambda: sensitivity_summary.sensitivity_text(found),
-        document=lambda: storage.sensitivity_document(found),
-        csv=lambda: storage.sensitivity_csv(found),
+        document=lambda: saved.sensitivity_json(found),
+        csv=lambda: saved.sensitivity_csv(found),
         verdict=None if quiet else sensitivity_summary.conclusions_text(found),
     )
     if not found.converged:

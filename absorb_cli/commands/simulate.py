@@ -47,9 +47,10 @@ def command(
       absorb simulate --experiment 3 --studies 50 --seed 1 | absorb fit -
       absorb simulate --outcomes 5 --unreported 0.3 | absorb fit - --outcomes all
     """
-    from absorb_cli.analyses.pairwise.saved import SCHEMA, table_document
+    from absorb_cli.analyses.pairwise.saved import table_columns
     from absorb_cli.reading.listings.studies import studies_text
     from absorb_cli.simulation.generate import describe, simulate, with_intercepts
+    from absorb_cli.storage.formats import FIRST_SCHEMA
     from absorb_cli.studies.prepared import prepared_csv
 
     design = with_intercepts(preset(experiment, studies=studies, **changes))
@@ -59,10 +60,10 @@ def command(
         output_format,
         table=lambda: studies_text(table),
         document=lambda: {
-            "schema": SCHEMA,
+            "schema": FIRST_SCHEMA,
             "seed": seed,
             "design": asdict(design),
-            "table": table_document(table),
+            "table": table_columns(table),
         },
         csv=lambda: prepared_csv(table),
     )

@@ -1,5 +1,7 @@
 """The works that a report may cite. A message remembers those that it does."""
 
+from collections.abc import Iterable
+
 from absorb_cli.common.messages import Message, Part
 
 BAI, BEGG, DWAN = "Bai et al., 2021", "Begg and Mazumdar, 1994", "Dwan et al., 2013"
@@ -36,12 +38,12 @@ _WORKS = {
 }
 
 
-def references(paragraphs: list[str]) -> list[str]:
-    """Those that the paragraphs cite, in alphabetical order."""
-    text = " ".join(paragraphs)
-    return sorted(entry for cited, entry in _WORKS.items() if cited in text)
-
-
 def cited(work: str) -> Message:
     """As " (Bai et al., 2021)", to follow the words that it supports."""
     return Message(" (", Part(work, is_citation=True), ")")
+
+
+def references(texts: Iterable[str]) -> list[str]:
+    """The works that these messages cite, in alphabetical order."""
+    works = {part.text for part in Message(*texts).parts if part.is_citation}
+    return sorted(entry for work, entry in _WORKS.items() if work in works)

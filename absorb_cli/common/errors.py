@@ -54,6 +54,10 @@ class Notice:
         """Whether it reports a choice rather than a doubt."""
         return self.code in _NOTES
 
+    def about(self, subject: str) -> "Notice":
+        """For one of several outcomes or analyses."""
+        return Notice(self.code, f"{subject}: " + self.message)
+
     @property
     def line(self) -> str:
         return ("Note: " if self.is_note else "Warning: ") + self.message

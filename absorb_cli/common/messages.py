@@ -58,10 +58,10 @@ class Message(str):
     def __getnewargs__(self) -> tuple[Part, ...]:  # type: ignore[override]
         return self.parts
 
-    def __add__(self, other: str) -> "Message":
+    def __add__(self, other: str) -> str:
         return Message(self, other)
 
-    def __radd__(self, other: str) -> "Message":
+    def __radd__(self, other: str) -> str:
         return Message(other, self)
 
 

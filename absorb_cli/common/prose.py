@@ -1,5 +1,6 @@
 """Lists and counts in English."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from absorb_cli.common.messages import Message
@@ -48,3 +49,20 @@ def by_outcome(values: Iterable[float]) -> str:
     if len(set(texts)) == 1:
         return texts[0]
     return joined([f"{text} (outcome {j})" for j, text in enumerate(texts, start=1)])
+
+
+def cut_short(name: str, length: int) -> str:
+    """Cut from the middle, since names that begin alike often differ in a final dose or year.
+
+    A number is kept whole or not at all: "…00 mg" would misstate "100 mg".
+    """
+    if len(name) <= length:
+        return name
+    numbers = [found.span() for found in re.finditer(r"\d+(?:[.,]\d+)*", name)]
+
+    def number_around(place: int) -> tuple[int, int]:
+        return next(((a, b) for a, b in numbers if a < place < b), (place, place))
+
+    start, after = number_around(len(name) - length // 3)
+    tail = name[start if len(name) - start < length - 1 else after :]
+    return f"{name[: number_around(max(length - len(tail) - 1, 0))[0]]}…{tail}"

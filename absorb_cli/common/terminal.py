@@ -1,8 +1,12 @@
-"""Aligned columns for a terminal."""
+"""Paragraphs and aligned columns for a terminal."""
 
+import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import Voice, as_flag, spoken
+from absorb_cli.common.prose import cut_short
 from absorb_cli.common.safe_text import printable
 
 WIDTH = 80
@@ -44,12 +48,11 @@ def stacked(rows: Sequence[Sequence[str]], names: int = 1, together: int = 2) ->
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut the middle, since names that start alike often differ at the end."""
-    short, length = text, most
-    while _width(short) > most and length > 2:
-        tail = length // 3
-        short, length = f"{text[: length - tail - 1]}…{text[-tail:]}", length - 1
-    return short
+    """To `most` columns, some of which a wide character takes two of."""
+    length = most
+    while _width(cut_short(text, length)) > most and length > 3:
+        length -= 1
+    return cut_short(text, length) if _width(text) > most else text
 
 
 def _one_line(text: str) -> str:
@@ -64,3 +67,19 @@ def _padded(text: str, width: int, side: str) -> str:
 def _width(text: str) -> int:
     visible = (character for character in text if not unicodedata.combining(character))
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
+
+
+def wrapped(text: str, hanging: str = "") -> str:
+    return textwrap.fill(printable(text), WIDTH, subsequent_indent=hanging, break_on_hyphens=False)
+
+
+def paragraphs(texts: Iterable[str], voice: Voice = as_flag) -> str:
+    """Those that are not empty, each with its later lines indented."""
+    return "\n".join(wrapped(spoken(text, voice), hanging="  ") for text in texts if text)
+
+
+def warnings_reminder(warnings: Sequence[Notice]) -> str:
+    """A line for the foot of a screen, off whose top the warnings may have scrolled."""
+    count = sum(not notice.is_note for notice in warnings)
+    which = "warning" if count == 1 else f"{count} warnings"
+    return f"Read the {which} above first.\n" if count else ""

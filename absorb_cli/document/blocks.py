@@ -1,25 +1,31 @@
-"""A table as text, ready to be set on the page."""
+"""What a report is made of, free of any markup. Any text may be a `Message`."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from absorb_cli.studies.measures import Outcome
 
+if TYPE_CHECKING:
+    from absorb_cli.document.figures.pictures import Picture
+
 NONE = "–"
 # Columns of estimates with their intervals that fit across a printed page.
-MOST_INTERVALS_ACROSS = 3
+INTERVALS_ACROSS = 3
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`look` is a class in the style sheet."""
+    """`look` is one or more classes of the style sheet."""
 
     text: str
     look: str = ""
 
 
+# A row of one cell spans its table, as a remark on the row above.
 Line = list[str | Cell]
 
 
@@ -34,33 +40,109 @@ class Group:
 
 @dataclass(frozen=True)
 class Table:
-    """The first cell of each row names it. Its last `intervals` columns may be set in parts."""
+    """The `leading` columns name a row. With over `most_across` others, it is set in parts."""
 
     header: Line
     groups: list[Group]
     caption: str = ""
-    intervals: int = 0
+    leading: int = 1
+    most_across: int | None = None
 
-    def parts(self) -> list["Table"]:
-        """Tables narrow enough for the page, each with the leading columns."""
-        if self.intervals <= MOST_INTERVALS_ACROSS:
-            return [self]
-        leading = len(self.header) - self.intervals
-        count = math.ceil(self.intervals / MOST_INTERVALS_ACROSS)
-        shares = np.array_split(np.arange(leading, len(self.header)), count)
-        return [self._with_columns([*range(leading), *share]) for share in shares]
+    @property
+    def full_rows(self) -> list[Line]:
+        return [row for group in self.groups for row in group.rows if len(row) > 1]
+
+    def parts(self, count: int = 1) -> list["Table"]:
+        """At least `count` narrower tables, each with the leading columns."""
+        others = np.arange(self.leading, len(self.header))
+        count = max(count, math.ceil(len(others) / (self.most_across or math.inf)))
+        shares = np.array_split(others, count)
+        return [self._with_columns([*range(self.leading), *share]) for share in shares]
 
     def without_empty_columns(self) -> "Table":
-        rows = [row for group in self.groups for row in group.rows]
-        columns = range(len(self.header))
+        columns, rows = range(len(self.header)), self.full_rows
         return self._with_columns([k for k in columns if any(row[k] != NONE for row in rows)])
 
     def _with_columns(self, columns: list[int]) -> "Table":
-        groups = [
-            replace(group, rows=[[row[k] for k in columns] for row in group.rows])
-            for group in self.groups
-        ]
-        return Table([self.header[k] for k in columns], groups, self.caption)
+        def narrowed(row: Line) -> Line:
+            return [row[k] for k in columns] if len(row) > 1 else row
+
+        groups = [replace(group, rows=[*map(narrowed, group.rows)]) for group in self.groups]
+        return replace(self, header=narrowed(self.header), groups=groups)
+
+
+@dataclass(frozen=True)
+class Point:
+    """Text after an optional `lead` in bold. `see` is the anchor of a section that says more."""
+
+    text: str
+    lead: str = ""
+    see: str = ""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    points: Sequence[Point]
+    title: str = ""
+    is_ranked: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A conclusion in a box, with the `figures` behind it by their names."""
+
+    title: str
+    text: str
+    note: str = ""
+    figures: Mapping[str, str] = field(default_factory=dict)
+    points: Sequence[Point] = ()
+    is_contested: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """One with a `look`: "alarm" for what must not be missed, or "aside" for small print."""
+
+    text: str
+    look: str
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The place of a figure, by the name of its file. One that was not drawn takes no room."""
+
+    name: str
+
+
+# A string is a plain paragraph.
+Block = str | Paragraph | Point | Bullets | Answer | Table | Shown
+
+
+@dataclass(frozen=True)
+class Section:
+    """`anchor` is for links, and `short` for the contents."""
+
+    anchor: str
+    title: str
+    blocks: Sequence[Block | None]
+    short: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    """A whole report. `digest` is that of its fit."""
+
+    title: str
+    subject: str
+    byline: str
+    sections: Sequence[Section]
+    pictures: Mapping[str, Sequence["Picture"]]
+    footer: str = ""
+    digest: str = ""
+    converged: bool = True
+
+    def title_of(self, anchor: str) -> str:
+        return next(each.short or each.title for each in self.sections if each.anchor == anchor)
 
 
 def words(text: str) -> Cell:

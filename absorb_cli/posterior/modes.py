@@ -1,8 +1,12 @@
 """Whether a posterior has two peaks, which its mean and interval would hide."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from absorb_cli.common.arrays import Floats
+from absorb_cli.common.errors import Notice
+from absorb_cli.common.prose import listed
 from absorb_cli.posterior.density import BLOCKS, BlockDensity
 
 POINTS = 200
@@ -36,3 +40,12 @@ def two_modes(draws: Floats) -> tuple[float, float] | None:
     if (rises.sum(axis=1) <= ERROR_MULTIPLE * errors).any():
         return None
     return float(points[peaks[0]]), float(points[peaks[1]])
+
+
+def two_peaks_in(fits: Sequence[str]) -> list[Notice]:
+    """One warning for further fits, each named as in '"Pain" by "Dose"'; none if there are none."""
+    message = (
+        f"A posterior has two peaks in {listed(fits)}. Its mean lies between them and may be an "
+        "unlikely value: quote the interval."
+    )
+    return [Notice("two_modes", message)] if fits else []

@@ -32,7 +32,7 @@ class ModelFit:
 class Effect:
     """A pooled effect as a reader wants it: a ratio is on the ratio scale.
 
-    The prediction interval is for a new study's true effect; the first release saved none.
+    The prediction interval is for a new study's true effect; early results have none.
     `prob_beyond` is the probability of a pooled effect beyond the threshold, if one was given.
     """
 
@@ -57,6 +57,20 @@ class Change:
     jaccard: float
     significance_changed: bool
     borderline: bool
+
+
+@dataclass(frozen=True)
+class BeforeAfter:
+    """One effect without the correction and with it. The last two are None if there is none."""
+
+    uncorrected: Effect
+    corrected: Effect | None
+    change: Change | None
+
+    @property
+    def effects(self) -> list[Effect]:
+        """The uncorrected, then any corrected."""
+        return [effect for effect in (self.uncorrected, self.corrected) if effect]
 
 
 @dataclass(frozen=True)

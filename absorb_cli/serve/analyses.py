@@ -10,17 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.analyses.pairwise.folder import (
-    RECIPE_FILE,
-    REPORT_FILE,
-    RESULT_FILE,
-    SUMMARY_FILE,
-    WORD_FILE,
-)
 from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.source import DATA_ROWS, settings_name
 from absorb_cli.serve.runs import Command, Run
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder
+from absorb_cli.storage.names import RECIPE_FILE, REPORT_FILE, RESULT_FILE, SUMMARY_FILE, WORD_FILE
 
 FIT, SENSITIVITY = "fit", "sensitivity"
 ARCHIVE_FILE = "results.zip"

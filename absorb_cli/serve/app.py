@@ -16,7 +16,6 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
-from absorb_cli.analyses.pairwise.folder import REPORT_FILE
 from absorb_cli.common.errors import AbsorbError, InputError
 from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.limits import MAX_RECIPE_BYTES
@@ -26,6 +25,7 @@ from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens
 from absorb_cli.serve.opening import Files, TooLargeError, check_offer
 from absorb_cli.serve.voice import on_page
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder, Workspace
+from absorb_cli.storage.names import REPORT_FILE
 from absorb_cli.version import __version__
 
 _HERE = Path(__file__).resolve().parent

@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.recipes.writing import recipe_text
 from absorb_cli.serve import opening
@@ -16,6 +15,7 @@ from absorb_cli.serve.readings import Readings
 from absorb_cli.serve.runs import Run, RunState
 from absorb_cli.serve.vocabulary import sample_path
 from absorb_cli.serve.workspace import ConflictError, ReviewFolder, Workspace
+from absorb_cli.storage.names import RECIPE_FILE
 
 Reply = dict[str, Any]
 

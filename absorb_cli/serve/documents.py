@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
 from absorb_cli.common.errors import InputError
 from absorb_cli.reading.recipes.loading import document_of, parse_recipe
 from absorb_cli.reading.recipes.recipe import BLANK, Recipe, RecipeError
 from absorb_cli.reading.recipes.writing import Document, recipe_text
+from absorb_cli.storage.names import RECIPE_FILE
 
 
 class Blank(NamedTuple):

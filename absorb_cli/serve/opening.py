@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePath, PureWindowsPath
 
-from absorb_cli.analyses.pairwise.folder import RECIPE_FILE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.decoding import decode
@@ -26,6 +25,7 @@ from absorb_cli.reading.recipes.loading import is_recipe
 from absorb_cli.reading.recipes.writing import Document, recipe_text
 from absorb_cli.serve.documents import checked_document, recipe_so_far
 from absorb_cli.serve.workspace import ReviewFolder, Workspace
+from absorb_cli.storage.names import RECIPE_FILE
 
 # A recipe, its sheet, and a Cochrane table's settings.
 MOST_FILES = 3

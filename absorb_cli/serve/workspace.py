@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from absorb_cli.analyses.pairwise.folder import RECIPE_FILE, RESULT_FILE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.recipes.loading import document_of
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.serve.documents import shaped
 from absorb_cli.storage.disk import make_folder, writing_to
+from absorb_cli.storage.names import RECIPE_FILE, RESULT_FILE
 from absorb_cli.storage.output import OutputFolder, is_output
 
 _LONGEST_FOLDER_NAME = 60

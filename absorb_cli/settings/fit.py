@@ -291,6 +291,10 @@ class Settings:
         """These settings, with a seed drawn if there is none."""
         return self if self.seed is not None else replace(self, seed=secrets.randbelow(2**31))
 
+    def under(self, model: str) -> "Settings":
+        """These settings for another model, less those that it has no use for."""
+        return replace(self, model=model, **{name: OPTIONS[name].default for name in MODELS[model]})
+
     def samples_as(self, other: "Settings") -> bool:
         """Whether the two give the same draws."""
         names = (name for name, each in OPTIONS.items() if each.changes_draws)

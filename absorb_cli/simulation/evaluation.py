@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.models.parameters import mean_names
@@ -22,6 +21,7 @@ from absorb_cli.simulation.replication import REPLICATION_FILE
 from absorb_cli.simulation.study import RELEASED_VERSION, Replication, Setting, released_form
 from absorb_cli.storage import receipts
 from absorb_cli.storage.disk import as_bytes
+from absorb_cli.storage.formats import FIRST_SCHEMA
 from absorb_cli.storage.output import OutputFolder
 from absorb_cli.storage.saved_json import read_json
 from absorb_cli.version import __version__
@@ -63,7 +63,7 @@ def gather(
             if method in methods or any(method in each.estimates for each in found):
                 rows += _rows(setting, method, found)
     return {
-        "schema": SCHEMA,
+        "schema": FIRST_SCHEMA,
         "version": __version__,
         "settings": settings.record(),
         "designs": designs,

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.runner.task import Files, derive_seed
 from absorb_cli.settings import Settings
 from absorb_cli.simulation.design import SimulationDesign
 from absorb_cli.simulation.generate import simulate
 from absorb_cli.simulation.methods import estimate_by
+from absorb_cli.storage.formats import FIRST_SCHEMA
 from absorb_cli.studies.table import Studies
 
 REPLICATION_FILE = "replication.json"
@@ -36,7 +36,7 @@ def replication_files(
     # The methods' random numbers must not be those that made the table.
     fit_seed = derive_seed(table_seed, "methods")
     document = {
-        "schema": SCHEMA,
+        "schema": FIRST_SCHEMA,
         "table_seed": table_seed,
         "fit_seed": fit_seed,
         "unreported": (1 - studies.reported.mean(axis=0)).tolist(),

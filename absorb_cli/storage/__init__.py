@@ -1,1 +1,1 @@
-"""Writing files: the one way in is `output.OutputFolder`."""
+"""Results on disk. Every file is written through `output.OutputFolder`."""

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-import h5netcdf
-import h5py
 import numpy as np
 
 from absorb_cli.common.arrays import Floats
@@ -20,11 +18,7 @@ CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02")
 SIGNATURES = (b"\x89HDF", *CLASSIC_SIGNATURES)
 
 
-def group_name(model: str, main_model: str) -> str:
-    return MAIN_GROUP if model == main_model else UNCORRECTED_GROUP
-
-
-class Group(NamedTuple):
+class DrawGroup(NamedTuple):
     """One model's draws. A variable with a third axis runs along the one dimension in `labels`."""
 
     model: str
@@ -32,11 +26,10 @@ class Group(NamedTuple):
     labels: Mapping[str, Sequence[str]] = MappingProxyType({})
 
 
-def netcdf_bytes(draws: dict[str, Draws], main_model: str) -> bytes:
-    return groups_bytes({group_name(m, main_model): Group(m, each) for m, each in draws.items()})
+def netcdf_bytes(groups: Mapping[str, DrawGroup]) -> bytes:
+    import h5netcdf
+    import h5py
 
-
-def groups_bytes(groups: Mapping[str, Group]) -> bytes:
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         for key, (model, parameters, labels) in groups.items():
@@ -57,6 +50,8 @@ def groups_bytes(groups: Mapping[str, Group]) -> bytes:
 
 def read_netcdf(content: bytes, name: str) -> dict[str, dict[str, Floats]]:
     """The numeric variables of each group, with chain and draw first; the root group is ""."""
+    import h5netcdf
+
     try:
         if content.startswith(CLASSIC_SIGNATURES):
             from scipy.io import netcdf_file

@@ -75,6 +75,7 @@ class OutputFolder:
         as_one: bool = False,
         like: Path | None = None,
         edited: Collection[str] = (),
+        optional: Collection[str] = (),
     ) -> None:
         """Remove our `outdated` files, then put `files` in place, whole and in order.
 
@@ -82,8 +83,15 @@ class OutputFolder:
         are written `as_one`: the last is absent until the rest are in place, so that even a killed
         process leaves no mixture that opens. Each takes the permissions of its namesake here, or
         in the folder `like`. Those named in `edited` hold a user's changes, and stay protected.
+        The rest can do without the `optional` ones, so a name that is taken is only a warning.
         """
         contents = {name: as_bytes(content) for name, content in files.items()}
+        for name in [name for name in optional if name in contents]:
+            try:
+                self.claim([name], contents)
+            except InTheWayError as error:
+                self.notices.append(Notice("not_saved", f"{name} was not written. {error}"))
+                del contents[name]
         self.claim(contents, contents)
         make_folder(self.path)
         make_folder(self.path / receipts.HIDDEN_FOLDER)
@@ -109,13 +117,6 @@ class OutputFolder:
                     (self.path / names[-1]).unlink(missing_ok=True)
                 for name in names:
                     partials[name].replace(self.path / name)
-
-    def offer(self, name: str, content: str | bytes) -> None:
-        """Write a file that the rest can do without, or warn if its name is taken."""
-        try:
-            self.write({name: content})
-        except InTheWayError as error:
-            self.notices.append(Notice("not_saved", f"{name} was not written. {error}"))
 
     def remove(self, names: Iterable[str]) -> None:
         """Remove those of these files that are ours, in order, and leave the rest."""

@@ -24,6 +24,10 @@ class StudyArms:
     variances: tuple[float, ...]
     sizes: tuple[float, ...]
 
+    @property
+    def is_missing(self) -> bool:
+        return self.kind != CellKind.REPORTED
+
 
 @dataclass(frozen=True, eq=False)
 class ArmTable:

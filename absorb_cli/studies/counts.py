@@ -47,3 +47,9 @@ def arm_numbers(studies: Studies, outcome: int, name: str) -> Floats:
     if name not in studies.arms:
         return np.full(len(studies), np.nan)
     return studies.arms[name][:, outcome]
+
+
+def is_missing(studies: Studies) -> Flags:
+    """The cells with no estimate, less those whose counts are known: no events is a result."""
+    counted = [event_counts(studies, j).rows for j in range(len(studies.outcomes))]
+    return np.asarray(~studies.estimated & ~np.column_stack(counted))

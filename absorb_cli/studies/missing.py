@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from absorb_cli.common.arrays import Flags
+from absorb_cli.studies.counts import is_missing
 from absorb_cli.studies.table import CellKind, Studies, cell_kinds
 
 GAP_KINDS = tuple(kind for kind in CellKind if kind != CellKind.REPORTED)
@@ -27,7 +28,7 @@ class Share:
 
 @dataclass(frozen=True)
 class Missing:
-    """One outcome's gaps: in all, and by each of `GAP_KINDS`."""
+    """One outcome's missing results: in all, and by each of `GAP_KINDS`."""
 
     total: Share
     by_kind: dict[str, Share]
@@ -37,10 +38,12 @@ def missing_shares(studies: Studies) -> tuple[Missing, ...]:
     """One for each outcome."""
     return tuple(
         Missing(
-            total=_share(studies, j, kinds != CellKind.REPORTED.value),
-            by_kind={kind.value: _share(studies, j, kinds == kind.value) for kind in GAP_KINDS},
+            total=_share(studies, j, missing),
+            by_kind={k.value: _share(studies, j, missing & (kinds == k.value)) for k in GAP_KINDS},
         )
-        for j, kinds in enumerate(cell_kinds(studies).T)
+        for j, (kinds, missing) in enumerate(
+            zip(cell_kinds(studies).T, is_missing(studies).T, strict=True)
+        )
     )
 
 

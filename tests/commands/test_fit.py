@@ -111,7 +111,7 @@ def test_silent_rows_are_set_aside_or_counted(absorb, tmp_path):
     ran = absorb("fit", table, *QUICK, "--missing-studies", 3)
     assert json.loads(ran.stdout)["input"]["missing_studies"] == 4
     assert list(json.loads(ran.stdout)["models"]) == ["nbc", "ism"]
-    assert "cannot move the estimate; use --likelihood full" in ran.stderr
+    assert "cannot move the estimate. Use --likelihood full" in ran.stderr
     full = absorb("fit", table, *QUICK, "--model", "ism", "--likelihood", "full")
     assert not {"studies_set_aside", "missing_studies_ignored"} & set(codes(full))
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
-from absorb_cli.analyses.pairwise.words import p_value
+from absorb_cli.analyses.pairwise.words import heterogeneity_text
+from absorb_cli.document.phrases import p_value
 from absorb_cli.frequentist.mantel_haenszel import NO_COUNTS, NO_EVENTS, mantel_haenszel
 from absorb_cli.frequentist.standard import standard_result, standard_weights
 from tests.results.invented import counted_studies

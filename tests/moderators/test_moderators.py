@@ -10,8 +10,8 @@ import pytest
 from absorb_cli import InputError, fit, load_result
 from absorb_cli.analyses.moderators.plan import plan_moderators
 from absorb_cli.analyses.moderators.words import verdict
-from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
 from absorb_cli.settings import Settings
+from tests.results.invented import result_files, write_result_files
 from tests.results.test_folder import count_refusals
 from tests.support import make_studies
 
@@ -105,7 +105,7 @@ def test_a_damaged_analysis_is_refused_or_still_printable(result, damage):
 
 def test_the_figures_show_every_study_and_gap(result):
     texts = [text.get_text() for text in result.figure("subgroups").texts]
-    assert texts.index("Trial 4") < texts.index("Setting: home (1 of 4 missing)")
+    assert texts.index("Trial 4") < texts.index("Setting: home (results missing: at least 1)")
     assert "Trial 8" not in texts
     assert any("Left out: 1 study" in text for text in texts)
     bubbles, strip = result.figure("bubble").axes
@@ -131,7 +131,7 @@ def test_the_verdict_says_when_a_difference_comes_or_goes(result, before, after,
         corrected=replace(term.corrected, significant=after),
         change=replace(term.change, significance_changed=changed),
     )
-    assert said in verdict(replace(result.moderators[0], differences=(term,)))
+    assert said in verdict(result, replace(result.moderators[0], differences=(term,)))
 
 
 def test_an_analysis_that_has_not_converged_marks_the_result(result):
@@ -139,7 +139,7 @@ def test_an_analysis_that_has_not_converged_marks_the_result(result):
     unsettled = {name: replace(model, converged=False) for name, model in settled.items()}
     analysis = replace(result.moderators[0], models=unsettled)
     assert not replace(result, models=settled, moderators=(analysis,)).converged
-    assert verdict(analysis).startswith("Not converged")
+    assert verdict(result, analysis).startswith("Not converged")
 
 
 def test_studies_and_levels_that_are_left_out_are_named():

@@ -11,10 +11,10 @@ import pytest
 from click.testing import CliRunner
 
 from absorb_cli import InputError, fit_network, load_result
-from absorb_cli.analyses.network.report.estimates import outcome_texts
-from absorb_cli.analyses.network.saved import to_document
-from absorb_cli.analyses.pairwise.folder import network_names
+from absorb_cli.analyses.network.kind import NETWORK
+from absorb_cli.analyses.network.words import outcome_texts
 from absorb_cli.commands.main import cli
+from absorb_cli.storage.saver import every_file_name
 from tests.models.checks import assert_agrees
 from tests.support import QUICK, SAMPLES, SHARED, write_table
 
@@ -77,7 +77,7 @@ def test_the_reference_posteriors(name, case):
         jobs=1,
     )
     assert result.converged
-    (outcome,) = to_document(result)["outcomes"]
+    (outcome,) = NETWORK.to_json(result)["outcomes"]
     assert_agrees(outcome["models"][model]["parameters"], case["parameters"])
 
 
@@ -98,7 +98,7 @@ def test_the_json_has_each_outcome_with_its_reference_and_models(saved):
 
 def test_a_folder_opens_whole_and_its_tables_agree_with_its_draws(saved):
     result = load_result(saved)
-    assert json.loads(json.dumps(to_document(result))) == document_in(saved)
+    assert json.loads(json.dumps(NETWORK.to_json(result))) == document_in(saved)
     draws = result.draws[1]["significance"]
     *_, row = rows_of(saved / "league.csv")
     assert (row["outcome"], row["treatment"], row["model"]) == ("sleep", "alder", "significance")
@@ -130,7 +130,7 @@ def test_a_network_and_a_fit_replace_each_other_whole(absorb, saved):
         return {path.name for path in saved.iterdir() if path.is_file()}
 
     before = names()
-    assert before <= set(network_names(csv_draws=True))
+    assert before <= set(every_file_name([NETWORK], csv_draws=True))
     absorb("fit", write_table(saved.parent / "pair.csv"), "-o", saved, *QUICK)
     assert not names() & {"league.csv", "arms.csv", "model_nbc_2.jags", "draws_nbc_2.csv"}
     absorb("network", saved.parent / "sheet.csv", "-o", saved, *OPTIONS)

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result, read_studies
-from absorb_cli.analyses.pairwise.saved import table_document, to_document
-from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.pairwise.saved import table_columns
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_json
 
 
 @pytest.fixture(params=["schema1"])
@@ -34,15 +35,15 @@ def assert_holds(now, saved):
 
 def test_a_fit_opens_whole(review):
     result, saved = load_result(review), json.loads((review / "result.json").read_text("utf-8"))
-    assert_holds(to_document(result), saved)
+    assert_holds(PAIRWISE.to_json(result), saved)
     assert result.draws["ism"]["gamma12"].shape == (3, 20)
     assert set(result.model_texts) == {"nbc", "ism"}
-    assert_holds(table_document(read_studies(review / "studies.csv")), saved["table"])
+    assert_holds(table_columns(read_studies(review / "studies.csv")), saved["table"])
 
 
 def test_a_sensitivity_analysis_opens_whole_and_joins_the_report(absorb, review):
     saved = json.loads((review / "sensitivity.json").read_text("utf-8"))
-    assert_holds(sensitivity_document(load_sensitivity(review)), saved)
+    assert_holds(sensitivity_json(load_sensitivity(review)), saved)
     assert absorb("report", review).exit_code == 0
     assert 'id="sensitivity"' in (review / "report.html").read_text("utf-8")
 

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result, read_studies
-from absorb_cli.analyses.pairwise.saved import table_document, to_document
-from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.pairwise.saved import table_columns
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_json
 from absorb_cli.batch.reviews import BatchOptions
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import Source
@@ -26,16 +27,16 @@ def review(tmp_path):
 def test_a_fit_opens_whole(review):
     result, saved = load_result(review), json.loads((review / "result.json").read_text("utf-8"))
     assert saved["schema"] == 2
-    assert_holds(to_document(result), saved)
+    assert_holds(PAIRWISE.to_json(result), saved)
     assert result.draws["significance"]["beta23"].shape == (3, 20)
     assert {gap.kind for gap in result.gaps} == {"unreported", "non_significant", "unrelated"}
     table = read_studies(review / "studies.csv", outcomes="all")
-    assert_holds(table_document(table), saved["table"])
+    assert_holds(table_columns(table), saved["table"])
 
 
 def test_a_sensitivity_analysis_opens_whole(review):
     saved = json.loads((review / "sensitivity.json").read_text("utf-8"))
-    assert_holds(sensitivity_document(load_sensitivity(review)), saved)
+    assert_holds(sensitivity_json(load_sensitivity(review)), saved)
 
 
 @pytest.mark.slow

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result, read_studies
-from absorb_cli.analyses.pairwise.saved import table_document, to_document
-from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.pairwise.saved import table_columns
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_json
 from tests.released.test_released_formats import assert_holds
 
 
@@ -27,16 +28,16 @@ def saved(home, name):
 def test_a_fit_and_its_sensitivity_analysis_open_whole(home):
     review = home / "results/invented"
     result = load_result(review)
-    assert_holds(to_document(result), saved(home, "result.json"))
+    assert_holds(PAIRWISE.to_json(result), saved(home, "result.json"))
     assert [analysis.column for analysis in result.moderators] == ["Setting"] * 2 + ["Weeks"] * 2
     assert result.moderator_draws["moderator1_significance"]["mu[home]"].shape == (3, 20)
     assert result.studies.arms["events_t"][0, 0] == 10
-    assert_holds(sensitivity_document(load_sensitivity(review)), saved(home, "sensitivity.json"))
+    assert_holds(sensitivity_json(load_sensitivity(review)), saved(home, "sensitivity.json"))
 
 
 def test_its_recipe_still_gives_its_table_and_settings(home, absorb):
     recipe, document = home / "results/invented/recipe.toml", saved(home, "result.json")
-    assert_holds(table_document(read_studies(recipe)), document["table"])
+    assert_holds(table_columns(read_studies(recipe)), document["table"])
     assert_holds(
         json.loads(absorb("fit", recipe, "-j", 1).stdout)["settings"], document["settings"]
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from absorb_cli import load_result
-from absorb_cli.analyses.network.saved import to_document
+from absorb_cli.analyses.network.kind import NETWORK
 from absorb_cli.analyses.network.tables import csv_files
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
@@ -25,7 +25,7 @@ def network(tmp_path):
 def test_a_network_opens_whole(network):
     result, saved = load_result(network), json.loads((network / "result.json").read_text("utf-8"))
     assert saved["schema"] == 3
-    assert_holds(to_document(result), saved)
+    assert_holds(NETWORK.to_json(result), saved)
     assert result.draws[1]["significance"]["d[birch]"].shape == (3, 20)
     assert [len(texts) for texts in result.model_texts] == [2, 2]
 

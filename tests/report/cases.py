@@ -1,18 +1,24 @@
 """Tables and settings that strain the figures and the page, each fitted once and briefly."""
 
 import functools
+import html
+import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 
 from absorb_cli import fit
-from absorb_cli.analyses.pairwise.figures.catalogue import relevant_kinds
-from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.pairwise.report.sections import account_of
 from absorb_cli.analyses.sensitivity.record import Interval, Scenario, Sensitivity, TippingPoint
 from absorb_cli.analyses.sensitivity.saved import sensitivity_files, table_digest
 from absorb_cli.document.figures.lettering import style_for
+from absorb_cli.document.html import html_text
+from absorb_cli.document.outline import document_of
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import select_outcomes
+from tests.results.invented import result_files, write_result_files
 from tests.support import make_studies
 
 LONG = "Change from baseline in the Western Ontario and McMaster Universities index, " * 3
@@ -137,7 +143,7 @@ def drawn(case):
     """A case's sheets by kind, made once for all the tests that only look at them."""
     result = fitted(case)
     with style_for([]):
-        return {kind.name: kind.draw(result) for kind in relevant_kinds(result)}
+        return {name: draw() for name, draw in PAIRWISE.figures(result).drawers.items()}
 
 
 def sensitivity_of(result, left_out=3):
@@ -176,3 +182,21 @@ def save(folder, result=None, sensitivity=None, keep_draws=True):
     files = result_files(result, keep_draws=keep_draws) if result else {}
     write_result_files(folder, files | (sensitivity_files(sensitivity) if sensitivity else {}))
     return folder
+
+
+def document(account, pictures=None):
+    """With these pictures by name, or with none, since they are slow to draw."""
+    figures = SimpleNamespace(by_name=lambda _: pictures or {}, warnings=(), digest="")
+    return document_of(account, figures)
+
+
+def markup_of(result, sensitivity=None, pictures=None):
+    return html_text(document(account_of(result, sensitivity), pictures))
+
+
+def sections(markup):
+    """Each section's text by its id, in order."""
+    return {
+        name: " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+        for name, body in re.findall(r'<section id="(\w+)">(.*?)</section>', markup, re.DOTALL)
+    }

@@ -15,12 +15,11 @@ import numpy as np
 import pytest
 from matplotlib.image import imsave
 
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.figures.catalogue import Picture
 from absorb_cli.common.safe_text import printable
-from absorb_cli.document import html as page
+from absorb_cli.document import phrases
+from absorb_cli.document.figures.pictures import Picture
 from absorb_cli.document.figures.strips import strips_of
-from tests.report.cases import AWKWARD_LABELS, drawn, fitted, sensitivity_of
+from tests.report.cases import AWKWARD_LABELS, drawn, fitted, markup_of, sensitivity_of
 
 FLAGS = [
     "--headless",
@@ -57,20 +56,15 @@ def chromium():
 
 def stand_ins(case):
     """Blank pictures with the figures' shapes and captions, which is all that a layout sees."""
-    pictures = []
+    pictures = {}
     for kind, sheets in drawn(case).items():
         for sheet in sheets:
             width, height = sheet.figure.get_size_inches()
             imsave(content := io.BytesIO(), np.zeros((int(10 * height), int(10 * width))))
             strips = strips_of(sheet.tables)
-            pictures.append(Picture(kind, kind, sheet.caption, width, content.getvalue(), strips))
+            picture = Picture(kind, sheet.caption, width, content.getvalue(), strips)
+            pictures.setdefault(kind, []).append(picture)
     return pictures
-
-
-def markup_of(result, sensitivity=None, pictures=()):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(page, "fit_pictures", lambda *_: list(pictures))
-        return page.report_html(result, sensitivity, [])
 
 
 def as_if_converged(result):
@@ -107,7 +101,7 @@ def layouts(chromium, tmp_path_factory):
 def test_nothing_is_clipped_overlapping_unescaped_or_fetched(layouts, width):
     for case in ("awkward", *WIDE_CASES):
         assert layouts[case, width]["faults"] == {}, case
-    assert layouts["awkward", width]["figures"] == 9
+    assert layouts["awkward", width]["figures"] == 8
     assert layouts["awkward", width]["studies"] == list(map(printable, AWKWARD_LABELS))
 
 

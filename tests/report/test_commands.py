@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from absorb_cli.analyses.sensitivity.figure import sensitivity_figure
+from absorb_cli.analyses.sensitivity.figure import sensitivity_figures
+from absorb_cli.storage.output import OutputFolder
 from tests.report.cases import fitted, save, sensitivity_of
 from tests.support import ROOT
 
@@ -15,7 +16,7 @@ SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 RUN_AND_LIST_ENGINES = """
 import sys
 from absorb_cli.commands.main import cli
-import absorb_cli.document.html
+import absorb_cli.document.outline
 cli(sys.argv[1:], standalone_mode=False)
 sys.exit(", ".join({"arviz", "pyjags"} & set(sys.modules)) or None)
 """
@@ -47,8 +48,8 @@ def test_plot_is_silent_with_no_engine_no_home_and_a_hostile_matplotlibrc(tmp_pa
 def test_plot_makes_what_it_can_without_draws_and_names_what_is_left_over(absorb, tmp_path):
     save(tmp_path, fitted("uncorrected"), keep_draws=False)
     (output := tmp_path / "paper").mkdir()
-    for name in ("impact.svg", "mine.svg"):
-        (output / name).touch()
+    OutputFolder(output).write({"impact.svg": "of an earlier fit"})
+    (output / "mine.svg").touch()
     run = absorb("plot", tmp_path, "-o", output, "--format", "svg")
     assert run.exit_code == 0
     assert stems(run) == ["intervals", "forest", "funnel"]
@@ -64,7 +65,7 @@ def test_a_sensitivity_analysis_alone_is_drawn_the_same_each_time(absorb, tmp_pa
     assert run.stderr == "Warning: Not every fit has converged; the figures say so.\n"
     content = Path(run.stdout.strip()).read_bytes()
     assert content.startswith(SIGNATURES[file_format])
-    assert content == sensitivity_figure(sensitivity, file_format)
+    assert content == sensitivity_figures(sensitivity).pictures(file_format)[0].content
 
 
 def test_report_says_which_figures_it_lacks(absorb, tmp_path):

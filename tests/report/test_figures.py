@@ -13,9 +13,10 @@ from matplotlib.path import Path as Outline
 from matplotlib.text import Text
 from scipy.special import expit, ndtr
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.figures.catalogue import KINDS
+from absorb_cli.analyses.pairwise.words import pooled_results
 from absorb_cli.analyses.sensitivity.figure import SOME_NOT_CONVERGED, draw_sensitivity
+from absorb_cli.document import phrases
 from absorb_cli.document.figures.lettering import style_for
 from absorb_cli.document.missing_words import KIND_WORDS
 from tests.report.cases import drawn, fitted, many_studies, sensitivity_of
@@ -97,7 +98,7 @@ def test_a_ratio_is_drawn_where_its_axis_says():
     assert len(ticks) >= 3
     assert list(ticks.values()) == pytest.approx(np.log(list(ticks)))
     bars = [np.exp(line.get_xdata()) for line in axes.lines if line.get_marker() == "|"]
-    effects = phrases.pooled_results(result, 0).values()
+    effects = pooled_results(result, 0).values()
     assert np.allclose(bars, [(effect.lower, effect.upper) for effect in effects])
 
 

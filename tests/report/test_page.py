@@ -1,6 +1,5 @@
 """What the report says. The figures are left out here, since they are slow to draw."""
 
-import html
 import json
 import re
 import shutil
@@ -9,45 +8,34 @@ from dataclasses import replace
 import pytest
 
 from absorb_cli import read_studies
+from absorb_cli.analyses.outputs import write_reports
 from absorb_cli.analyses.pairwise import terminal as fit_summary
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.figures.catalogue import Picture
-from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
 from absorb_cli.analyses.pairwise.verdicts import verdicts
 from absorb_cli.analyses.sensitivity.record import SARACINI_LABEL, Scenario
-from absorb_cli.common.citations import references
 from absorb_cli.common.errors import Notice
-from absorb_cli.document import html as page
+from absorb_cli.common.messages import spoken
+from absorb_cli.document import phrases
 from absorb_cli.document.blocks import Group, Table
-from tests.report.cases import fitted, save, sensitivity_of
+from absorb_cli.document.figures.pictures import Figures
+from absorb_cli.settings import in_words
+from tests.report.cases import fitted, markup_of, save, sections, sensitivity_of
 from tests.results.invented import invented_fit
 from tests.support import QUICK, ROOT
 
 
 @pytest.fixture(autouse=True)
 def _no_figures(monkeypatch):
-    blank = Picture("sensitivity", "sensitivity", "", 1, b"")
-    monkeypatch.setattr(page, "fit_pictures", lambda *_: [])
-    monkeypatch.setattr(page, "sensitivity_picture", lambda *_: blank)
-    monkeypatch.setattr(page, "report_docx", lambda *_: b"")
-
-
-def sections(markup):
-    """Each section's text by its id, in order."""
-    return {
-        name: " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
-        for name, body in re.findall(r'<section id="(\w+)">(.*?)</section>', markup, re.DOTALL)
-    }
+    monkeypatch.setattr(Figures, "by_name", lambda *_: {})
 
 
 def report(case, sensitivity=None):
-    return sections(page.report_html(fitted(case), sensitivity, []))
+    return sections(markup_of(fitted(case), sensitivity))
 
 
 def test_the_verdict_comes_first_and_the_numbers_are_the_terminals():
     result, text = fitted("plain"), report("plain")
     assert next(iter(text)) == "verdict"
-    assert all(verdict in text["verdict"] for verdict in verdicts(result))
+    assert all(spoken(verdict, in_words) in text["verdict"] for verdict in verdicts(result))
     assert "onverged" not in text["verdict"]
     rows = re.findall(
         r"orrected +(\S+) +(\S+ to \S+) +(\S+) +(\S+)", fit_summary.summary_text(result)
@@ -57,7 +45,7 @@ def test_the_verdict_comes_first_and_the_numbers_are_the_terminals():
         pattern = r"{} {} \S+ to \S+ {} {}".format(*map(re.escape, row))
         assert re.search(pattern, text["estimates"].replace("−", "-"))
         assert "{} ({})".format(*row) in text["verdict"].replace("−", "-")
-    assert all(notice.message in text["warnings"] for notice in result.warnings)
+    assert all(spoken(notice.message, in_words) in text["warnings"] for notice in result.warnings)
     # Of 9 studies and 1,193 participants.
     assert (
         "Outcome 1 Not reported 2 22% 82 7% "
@@ -123,10 +111,10 @@ def test_requests_follow_the_ranking_and_pass_over_what_may_not_have_been_measur
     by_cell = {(gap.row, gap.outcome): gap for gap in result.gaps}
     ranked = [by_cell[3, 1], by_cell[2, 2], by_cell[1, 1], by_cell[2, 1]]
     ranked[0] = replace(ranked[0], estimate=0.5, lower=0.25, upper=1.5, variance_reduction=0.31)
-    text = sections(page.report_html(replace(result, gaps=tuple(ranked)), None, []))["requests"]
+    text = sections(markup_of(replace(result, gaps=tuple(ranked)), None))["requests"]
     assert (
-        "most: Trial 2 : All-cause mortality; Hospitalisation for heart failure at 12 months "
-        "Trial 1 : All-cause mortality Table"
+        "most: Trial 2: All-cause mortality; Hospitalisation for heart failure at 12 months "
+        "Trial 1: All-cause mortality Table"
     ) in text
     assert "(risk ratio) Trial 3 missing for an unrelated reason 0.50 0.25 to 1.50 31%" in text
 
@@ -140,7 +128,7 @@ def test_the_significance_model_is_described_as_it_was_fitted():
         ("assumptions", "It depends on the favoured side"),
         ("methods", "has not been peer reviewed"),
         ("methods", "multivariate"),
-        ("methods", "PLoS ONE 8(7)"),
+        ("references", "PLoS ONE 8(7)"),
     ):
         assert phrase in text[section]
         assert phrase not in other[section]
@@ -161,7 +149,7 @@ def test_d_is_given_where_it_exists_and_never_as_an_absence_of_bias(case, rows):
 
 
 def test_a_wide_table_is_set_in_parts_that_each_name_the_rows():
-    table = Table(list("Sabcdefg"), [Group([list("s1234567")])], intervals=7)
+    table = Table(list("Sabcdefg"), [Group([list("s1234567")])], most_across=3)
     parts = [(*part.header, *part.groups[0].rows[0]) for part in table.parts()]
     assert list(map("".join, parts)) == ["Sabcs123", "Sdes45", "Sfgs67"]
 
@@ -177,8 +165,8 @@ def test_the_methods_name_the_sensitivity_analyses_of_the_significance_model():
     )
     texts = []
     for sensitivity in (usual, replace(usual, scenarios=usual.scenarios + added)):
-        paragraphs = methods_paragraphs(result, sensitivity)
-        texts.append(" ".join([paragraphs[-1], *references(paragraphs)]))
+        text = report("plain", sensitivity)
+        texts.append(text["methods"] + text["references"])
     fitted_as = "fitted the significance model with no favoured side"
     for phrase in (fitted_as, "from 1 to 20", "not been peer", "arXiv:2408.05747"):
         assert [phrase in text for text in texts] == [False, True]
@@ -187,7 +175,7 @@ def test_the_methods_name_the_sensitivity_analyses_of_the_significance_model():
 
 def test_a_released_result_is_reported_without_what_it_never_had(tmp_path):
     folder = shutil.copytree(ROOT / "tests/released/schema1/gibson2002", tmp_path / "old")
-    assert page.write_report(folder) == []
+    assert write_reports(folder) == []
     text = sections((folder / "report.html").read_text(encoding="utf-8"))
     assert {"sensitivity", "reported", "impact"} <= set(text)
     assert "I² = " in text["estimates"]
@@ -199,9 +187,8 @@ def test_the_choices_and_a_doubt_about_the_gaps_are_where_they_will_be_read():
     result, choice = fitted("plain"), 'Only rows whose "Drug class" is <SSRI> were kept.'
     doubt = Notice("gaps_hold_numbers", "Three gaps have unread numbers.")
     studies = replace(result.studies, choices=(choice,))
-    markup = page.report_html(replace(result, studies=studies, warnings=(doubt,)), None, [])
+    markup = markup_of(replace(result, studies=studies, warnings=(doubt,)), None)
     text = sections(markup)
-    assert choice in html.unescape(markup.partition("</header>")[0])
     assert choice in text["methods"]
     assert all(doubt.message in text[name] for name in ("verdict", "results"))
 
@@ -216,12 +203,15 @@ def test_an_uncorrected_fit_claims_no_correction():
     text = report("uncorrected")
     assert "impact" not in text
     assert "No correction was made" in text["methods"]
+    # A warning may name the models that would correct it.
+    del text["warnings"]
     assert not re.search(r"ABSORB|Hellinger|\b[Cc]orrected", " ".join(text.values()))
 
 
 def test_an_unconverged_fit_says_so_first_and_marks_what_fell_short():
     text = report("heavy")
-    assert text["verdict"].startswith(f"Verdict {phrases.NOT_CONVERGED}")
+    assert text["verdict"].startswith("In brief Question.")
+    assert text["verdict"].index(phrases.NOT_CONVERGED) < text["verdict"].index("standard")
     ess = fitted("heavy").models["absorb"].parameters["mu1"].ess_bulk
     assert f" {ess:,.0f} ! " in text["convergence"]
     assert re.search(r"\d to \d\.\d\d not converged", " ".join(text.values()))
@@ -229,7 +219,7 @@ def test_an_unconverged_fit_says_so_first_and_marks_what_fell_short():
 
 def test_users_text_stays_text():
     result = fitted("awkward")
-    markup = page.report_html(result, sensitivity_of(result, left_out=6), [])
+    markup = markup_of(result, sensitivity_of(result, left_out=6))
     assert not re.search('id="injected"|<i>|<sizes>|[\a\u202e]|/home/someone', markup)
     assert '<b id="injected">Trial</b>' in sections(markup)["studies"]
     assert r"Bell\x07 and \u202ereversed" in sections(markup)["studies"]
@@ -238,7 +228,7 @@ def test_users_text_stays_text():
 def test_the_sensitivity_analysis_is_included_with_its_own_level(tmp_path):
     result = fitted("plain")
     sensitivity = replace(sensitivity_of(result), settings=replace(result.settings, level=0.8))
-    assert page.write_report(save(tmp_path, result, sensitivity)) == []
+    assert write_reports(save(tmp_path, result, sensitivity)) == []
     text = sections((tmp_path / "report.html").read_text(encoding="utf-8"))
     for phrase in ("Uncorrected, the effect", "It needs <sizes>.", "These are 80% intervals"):
         assert phrase in text["sensitivity"]
@@ -255,11 +245,11 @@ def test_an_unusable_sensitivity_analysis_is_left_out_with_a_warning(tmp_path, c
     save(tmp_path, fitted("plain"), sensitivity_of(fitted("heavy")))
     if code == "unreadable_sensitivity":
         (tmp_path / "sensitivity.json").write_text("{")
-    (notice,) = page.write_report(tmp_path)
+    (notice,) = write_reports(tmp_path)
     text = sections((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert notice.code == code
     assert "sensitivity" not in text
-    assert notice.message in text["warnings"]
+    assert " ".join(notice.message.split()) in text["warnings"]
 
 
 def test_a_sheets_filter_and_arms_reach_the_json_and_the_report(absorb, tmp_path):
@@ -280,4 +270,4 @@ def test_a_method_cited_among_the_choices_is_among_the_references(tmp_path):
     header = "study,n_t,median_t,q1_t,q3_t,n_c,median_c,q1_c,q3_c"
     (sheet := tmp_path / "medians.csv").write_text("\n".join([header, *rows]))
     result = invented_fit(read_studies(sheet), model="nbc")
-    assert any(entry.startswith("Wan X") for entry in references(methods_paragraphs(result, None)))
+    assert "Wan X, Wang W" in sections(markup_of(result))["references"]

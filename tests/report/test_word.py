@@ -1,20 +1,21 @@
 """The Word report, as python-docx reads it back."""
 
 import io
+import re
 import shutil
 import subprocess
 
 import docx
 import pytest
 
-from absorb_cli.document.blocks import Group, Table
-from absorb_cli.document.html import write_report
+from absorb_cli.analyses.outputs import write_reports
+from absorb_cli.document.blocks import Document, Group, Section, Table
 from absorb_cli.document.word import word_bytes
 from tests.report.cases import AWKWARD_LABELS, fitted, save, sensitivity_of
 
 
 def word_report(folder, result, sensitivity=None):
-    write_report(save(folder, result, sensitivity, keep_draws=False))
+    write_reports(save(folder, result, sensitivity, keep_draws=False))
     return folder / "report.docx"
 
 
@@ -31,7 +32,7 @@ def plain(tmp_path_factory):
 def test_it_holds_the_tables_the_figures_and_the_text(plain):
     document, result = docx.Document(plain), fitted("plain")
     headings = [p.text for p in document.paragraphs if p.style.name == "Heading 1"]
-    assert headings[-5:] == ["Summary of findings", "Methods", "Results", "Figures", "References"]
+    assert headings == re.findall("<h2>(.*)</h2>", plain.with_suffix(".html").read_text("utf-8"))
     findings, matrix = rows_of(document.tables[0]), rows_of(document.tables[-1])
     assert findings[0][-1] == "Certainty (GRADE)"
     corrected = next(row for row in findings if row[0] == "Corrected")
@@ -50,7 +51,9 @@ def test_it_holds_the_tables_the_figures_and_the_text(plain):
 def test_long_cells_leave_the_other_columns_room_for_their_words():
     long = "1.374 (1.281 to 1.476), or so"
     table = Table(["Outcome", "A", "B", "C", "D", "Certainty"], [Group([["x", *[long] * 4, ""]])])
-    (found,) = docx.Document(io.BytesIO(word_bytes("", [table]))).tables
+    (found,) = docx.Document(
+        io.BytesIO(word_bytes(Document("", "", "", [Section("", "", [table])], {})))
+    ).tables
     widths = [column.width.mm for column in found.columns]
     assert sum(widths) == pytest.approx(170, abs=0.5)
     # "Certainty" is 13 mm wide in bold, within margins of 4.
@@ -72,7 +75,7 @@ def test_users_text_stays_text_and_an_unconverged_fit_is_marked(tmp_path):
 
 def test_a_users_own_report_docx_stays_and_does_not_stop_the_html(tmp_path):
     (tmp_path / "report.docx").write_bytes(b"mine")
-    notices = write_report(save(tmp_path, fitted("one"), keep_draws=False))
+    notices = write_reports(save(tmp_path, fitted("one"), keep_draws=False))
     assert (tmp_path / "report.docx").read_bytes() == b"mine"
     assert (tmp_path / "report.html").is_file()
     assert "report.docx was not written" in notices[-1].message

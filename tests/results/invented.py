@@ -5,9 +5,14 @@ from unittest import mock
 
 import numpy as np
 
+from absorb_cli.analyses import pair
+from absorb_cli.analyses.kinds import KINDS
 from absorb_cli.analyses.pairwise import fit as fitting
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.sampling.run import Run
 from absorb_cli.settings import Settings
+from absorb_cli.storage.output import OutputFolder
+from absorb_cli.storage.saver import every_file_name, folder_files
 from tests.support import MIXED_ROWS, make_studies
 
 SHAPE = (2, 400)
@@ -52,5 +57,14 @@ def invented_fit(studies, before=1.0, after=1.0, sd=0.2, converged=True, **setti
             draws[f"tau{j}"] = generator.uniform(sd, 3 * sd, SHAPE)
         return Run(draws, burn_in=0, unconverged=() if converged else ("mu1",))
 
-    with mock.patch.object(fitting, "sample", sample):
+    with mock.patch.object(pair, "sample", sample):
         return fitting.fit_with(studies, Settings(seed=1, **settings))
+
+
+def result_files(result, **options):
+    return folder_files(PAIRWISE, result, **options)
+
+
+def write_result_files(folder, files):
+    """As a saver does, but of any files."""
+    OutputFolder(folder).write(files, every_file_name(KINDS, csv_draws=True), as_one=True)

@@ -6,9 +6,15 @@ from dataclasses import replace
 import pytest
 
 from absorb_cli import InputError, d_measure, load_result
-from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
-from absorb_cli.analyses.pairwise.saved import from_document, table_document, to_document
-from tests.results.invented import invented_fit, named, wide_studies
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.pairwise.saved import table_columns
+from tests.results.invented import (
+    invented_fit,
+    named,
+    result_files,
+    wide_studies,
+    write_result_files,
+)
 from tests.support import ROOT
 
 RELEASED = ROOT / "tests/released/schema1/gibson2002/result.json"
@@ -16,7 +22,7 @@ MARKS = {"non_significant": [(4, 1)], "unrelated": [(5, 1)], "not_estimable": [(
 
 
 def saved(result):
-    return json.loads(json.dumps(to_document(result)))
+    return json.loads(json.dumps(PAIRWISE.to_json(result)))
 
 
 def leaves(value, path=""):
@@ -73,7 +79,7 @@ def test_each_kind_of_fit_opens_whole_and_gives_its_d_from_every_source(
 
 
 def test_marks_are_saved_only_where_there_are_any():
-    added = table_document(wide_studies(2, **MARKS)).keys() - table_document(wide_studies(2)).keys()
+    added = table_columns(wide_studies(2, **MARKS)).keys() - table_columns(wide_studies(2)).keys()
     assert added == {"non_significant2", "unrelated2"}
 
 
@@ -93,7 +99,7 @@ def test_damage_to_a_new_field_is_named(place, key, value):
         parent = parent[step]
     parent[key] = value
     with pytest.raises(InputError, match=f"`: {place[0]}"):
-        from_document(document, "result.json")
+        PAIRWISE.from_json(document, "result.json")
 
 
 def test_the_tables_of_what_is_missing():

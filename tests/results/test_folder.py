@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from absorb_cli import InputError, fit, load_result
-from absorb_cli.analyses.pairwise.folder import result_files, write_result_files
-from absorb_cli.analyses.pairwise.saved import from_document, to_document
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.pairwise.terminal import summary_text
 from absorb_cli.sampling.arviz_import import load_arviz
+from tests.results.invented import result_files, write_result_files
 from tests.storage.folders import killed_at, saved_files
 from tests.support import MIXED_ROWS, make_studies
 
@@ -32,7 +32,7 @@ def folder(result, tmp_path):
 
 def test_a_saved_result_opens_whole(result, folder):
     loaded = load_result(folder)
-    assert to_document(loaded) == to_document(result)
+    assert PAIRWISE.to_json(loaded) == PAIRWISE.to_json(result)
     assert (loaded.settings, loaded.model_texts) == (result.settings, result.model_texts)
     np.testing.assert_equal(loaded.draws, result.draws)
     assert load_result(folder / "result.json").draws == {}
@@ -84,14 +84,14 @@ def paths(value, path=()):
 
 def count_refusals(result, damage, is_tried=bool):
     """Damage each place of a result's JSON in turn. What is not refused must still print."""
-    whole, refused = json.loads(json.dumps(to_document(result))), 0
+    whole, refused = json.loads(json.dumps(PAIRWISE.to_json(result))), 0
     for *route, last in filter(is_tried, paths(whole)):
         document = parent = copy.deepcopy(whole)
         for key in route:
             parent = parent[key]
         parent[last] = damage
         try:
-            assert summary_text(from_document(document, "result.json"))
+            assert summary_text(PAIRWISE.from_json(document, "result.json"))
         except InputError:
             refused += 1
     return refused

@@ -5,7 +5,6 @@ import pytest
 
 from absorb_cli.analyses.pairwise.notebook import summary_html
 from absorb_cli.analyses.pairwise.report.estimates import estimates_table
-from absorb_cli.analyses.pairwise.report.methods import methods_paragraphs
 from absorb_cli.analyses.pairwise.terminal import preamble, summary_text, verdict_text
 from absorb_cli.analyses.pairwise.verdicts import is_contested, verdicts
 from absorb_cli.analyses.sensitivity.record import Interval, Scenario
@@ -14,7 +13,7 @@ from absorb_cli.common.errors import Notice
 from absorb_cli.document.missing_words import favoured_sentence
 from absorb_cli.document.wording import model_description
 from absorb_cli.settings import Settings
-from tests.report.cases import sensitivity_of
+from tests.report.cases import markup_of, sections, sensitivity_of
 from tests.results.invented import invented_fit, named, wide_studies
 
 ONE, TWO = wide_studies(1), wide_studies(2)
@@ -98,7 +97,7 @@ def test_studies_that_lack_the_outcome_are_not_said_to_have_reported_nothing():
     for model in ("absorb", "ism", "significance"):
         result = invented_fit(ONE, model=model)
         text = " ".join(
-            [summary_text(result), *preamble(result), *methods_paragraphs(result, None)]
+            [summary_text(result), *preamble(result), sections(markup_of(result))["methods"]]
         )
         assert not re.search(r"report(s|ed)? (nothing|no outcome)", text)
         assert ("1 study that did not report this outcome" in text) == (model != "significance")
@@ -109,7 +108,7 @@ def test_a_small_d_is_never_an_all_clear():
     few_missing, many_missing = verdicts(result)
     assert result.impact["D1"].bands == ("negligible",)
     assert "does not rule out reporting bias" in few_missing
-    assert "many results are unreported: try the significance model" in many_missing
+    assert "many results are unreported: try --model significance" in many_missing
     assert "negligible" not in summary_text(result)
 
 
@@ -138,7 +137,7 @@ def test_a_threshold_of_no_effect_asks_for_a_side():
     assert [found.corrected.prob_beyond for found in result.findings] == [1, None]
     (warning,) = [w for w in result.warnings if w.code == "threshold_without_side"]
     assert 'for "Outcome 2" is' in warning.message
-    assert "--favoured" in estimates_table(result).groups[1].note
+    assert "with no favoured side" in estimates_table(result).groups[1].note
 
 
 def test_the_favoured_side_is_echoed_with_its_source():

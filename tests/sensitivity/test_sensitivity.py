@@ -9,7 +9,7 @@ from absorb_cli.analyses.sensitivity import fit as run
 from absorb_cli.analyses.sensitivity.comparison_rows import comparison_scenarios
 from absorb_cli.analyses.sensitivity.plan import Variations, plan_fits
 from absorb_cli.analyses.sensitivity.record import MANTEL_HAENSZEL_LABEL
-from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_document
+from absorb_cli.analyses.sensitivity.saved import load_sensitivity, sensitivity_json
 from absorb_cli.analyses.sensitivity.terminal import conclusions_text
 from absorb_cli.sampling.run import Run
 from absorb_cli.settings import Settings
@@ -47,7 +47,7 @@ def test_each_row_is_the_fit_with_those_options(absorb, tmp_path):
         assert list(map(ends, rows[label]["intervals"])) == [ends(o["uncorrected"]) for o in plain]
 
     assert ran.exit_code == 3
-    assert json.loads(json.dumps(sensitivity_document(load_sensitivity(out)))) == document
+    assert json.loads(json.dumps(sensitivity_json(load_sensitivity(out)))) == document
     assert len(list(csv.DictReader((out / "sensitivity.csv").open()))) == 2 * len(rows)
     assert (out / "sensitivity.png").read_bytes().startswith(b"\x89PNG")
 
@@ -63,7 +63,7 @@ def test_stronger_selection_lowers_the_estimate_until_significance_tips(absorb, 
     assert strong["estimate"] < none["estimate"] - 0.1
     assert (none["changed"], strong["changed"]) == (False, True)
     assert [0, 0.9] in [p["between"] for p in document["tipping_points"] if p["outcome"] == 1]
-    assert "significance changes between ρ = 0 and 0.9" in document["conclusions"][0]
+    assert "Significance changes between ρ = 0 and 0.9" in document["conclusions"][0]
 
 
 def test_mantel_haenszel_is_a_comparison_where_there_are_counts():
@@ -158,7 +158,7 @@ def test_a_threshold_gives_each_fit_its_chance_of_an_effect_beyond_it(absorb, tm
     assert [interval["prob_beyond"] for interval in rows["ρ = 0.5"]] == chances
     saved = [r for r in csv.DictReader((out / "sensitivity.csv").open()) if r["label"] == "ρ = 0.5"]
     assert [float(row["prob_beyond"]) for row in saved] == chances
-    assert "The chance of an effect below -0.3 is " in " ".join(ran.stderr.split())
+    assert "the chance of an effect below -0.3 is " in " ".join(ran.stderr.split())
 
 
 def test_a_row_whose_posterior_has_two_peaks_is_warned_of(monkeypatch):

@@ -70,22 +70,23 @@ def test_a_fit_that_has_not_converged_places_no_tipping_point():
     (point,) = tipping_points(rows, [Outcome("x")])
     assert point.lower is None
     (text,) = conclusions(make_studies([row[:3] for row in MIXED_ROWS]), Settings(), rows)
-    assert "but uncertain for want of convergence from there to 2" in text
+    assert "unknown, for want of convergence, at odds ratio = 2. That is too uncertain" in text
 
 
 @pytest.mark.parametrize(
     ("uncorrected", "lowers", "expected"),
     [
-        (0.3, {1: 0.3, 4: 0.1, 9: -0.1}, "between odds ratio = 4 and 9, where the effect is not"),
-        (0.3, {1: 0.3, 20: 0.1}, "is significantly above 0 for odds ratio from 1 to 20."),
-        (0.3, {1: 0.3, 5: 0.01, 20: 0.1}, "from 1 to 20, in places only just."),
-        (0.3, {0.25: -0.3, 1: 0.3}, "between odds ratio = 1 and 0.25"),
-        (0.3, {1: 0.3, 4: -0.3, 100: 0.3}, "; significance changes between odds ratio = 4 and 100"),
-        (-0.8, {1: -0.8, 4: -1.2}, "where the effect is significantly below 0."),
-        (-0.1, {1: -0.1, 3: -0.01, 5: 0.01}, "from there to 5, so no tipping point can be placed"),
-        (0.01, {1: 0.01, 3: -0.01}, "too close to call as far as odds ratio = 3"),
-        (0.01, {1: 0.01, 3: -0.3}, "not significant at odds ratio = 3, but too close to call"),
-        (0.3, {1: -0.1, 20: -0.5}, "enough to change that: the effect is not significant even if"),
+        (0.3, {1: 0.3, 4: 0.1, 9: -0.1}, "at odds ratio = 9. Significance changes between"),
+        (0.3, {1: 0.3, 20: 0.1}, "is significantly above 0 at odds ratio = 1 to 20."),
+        (0.3, {1: 0.3, 5: 0.01, 20: 0.1}, "above 0, but only just, at odds ratio = 5; it is"),
+        (0.3, {1: 0.3, 5: -0.01, 20: 0.1}, "not significant, but only just, at odds ratio = 5;"),
+        (0.3, {0.25: -0.3, 1: 0.3}, "between odds ratio = 0.25 and 1"),
+        (0.3, {1: 0.3, 4: -0.3, 100: 0.3}, "1 and 4 and between odds ratio = 4 and 100"),
+        (-0.8, {1: -0.8, 4: -1.2}, "it is significantly below 0 at odds ratio = 4."),
+        (-0.1, {1: -0.1, 3: -0.01, 5: 0.01}, "= 5. That is too uncertain to place a tipping point"),
+        (0.01, {1: 0.01, 3: -0.01}, "= 3. That is too uncertain to place a tipping point"),
+        (0.01, {1: 0.01, 3: -0.3}, "not significant at odds ratio = 3. That is too uncertain"),
+        (0.3, {1: -0.1, 20: -0.5}, "what changes it is counting the results said only to be"),
     ],
 )
 def test_the_odds_in_a_reviewers_words(uncorrected, lowers, expected):
@@ -98,18 +99,17 @@ def test_each_outcome_is_worded_by_its_own_side():
     given, unknown = concluded("fixed_odds", {1: 0.3, 4: -0.3}, favoured="lower,unknown")
     assert given.startswith("Lower values are taken to favour the treatment.")
     assert "Uncorrected, the effect favours the control." in given
-    assert "significant results that favour the treatment at a fixed ratio" in given
+    assert "favours the control at odds ratio = 1; it is not significant" in given
     assert "favour" not in unknown
 
 
 def test_an_outcome_with_no_gaps_does_not_read_as_robust():
     whole, gappy = concluded("fixed_odds", {1: 0.3, 20: 0.3}, rows=MIXED_ROWS[:6])
     assert "None of its results is marked as unreported" in whole
-    assert ("from 1 to 20" in whole, "from 1 to 20" in gappy) == (False, True)
+    assert ("= 1 to 20" in whole, "= 1 to 20" in gappy) == (False, True)
 
 
 def test_a_range_that_has_tipped_throughout_does_not_read_as_robust():
-    assert (
-        "is not significant for K from 0 to 9; at K = 0 it already differs from the uncorrected"
-        in concluded("missing_studies", {0: -0.1, 9: -0.2})[0]
-    )
+    text = concluded("missing_studies", {0: -0.1, 9: -0.2})[0]
+    assert "significantly above 0. Under other assumptions it is not significant in 2 of 2" in text
+    assert "is not significant at K = 0 to 9." in text

@@ -7,12 +7,12 @@ import pytest
 from click.testing import CliRunner
 
 from absorb_cli import load_result
-from absorb_cli.analyses import outputs as plots
 from absorb_cli.analyses.pairwise import fit as fitting
-from absorb_cli.analyses.pairwise.figures.catalogue import fit_pictures
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.sensitivity import fit as sensitivity
 from absorb_cli.commands.main import cli
-from absorb_cli.storage.output import OutputFolder
+from absorb_cli.document.figures.pictures import Figures
+from absorb_cli.storage.disk import create
 from tests.storage.folders import saved_files
 from tests.support import QUICK, SAMPLES, write_table
 
@@ -65,8 +65,12 @@ def test_a_users_file_is_refused_by_name_before_any_sampling(case, tmp_path, mon
     monkeypatch.setattr(fitting, "fit_with", forbid)
     monkeypatch.setattr(sensitivity, "analyse_sensitivity", forbid)
     # Drawing is slow, and gives the same pictures for each name.
-    drawn = functools.cache(lambda ending: fit_pictures(load_result(case.before), ending))
-    monkeypatch.setattr(plots, "fit_pictures", lambda result, ending: drawn(ending))
+    drawn = functools.cache(
+        lambda ending, draw=Figures.by_name: draw(
+            PAIRWISE.figures(load_result(case.before)), ending
+        )
+    )
+    monkeypatch.setattr(Figures, "by_name", lambda _, ending: drawn(ending))
     monkeypatch.setattr("absorb_cli.runner.run.LocalEngine", forbid)
     monkeypatch.setattr("absorb_cli.analyses.network.fit.fit_table", forbid)
     # A command goes on without these, as other tests show.
@@ -123,13 +127,29 @@ def test_an_edit_outlives_a_mistyped_batch_and_the_next_refit(absorb, tmp_path):
     assert kept.read_text() == "mine"
 
 
-def test_a_report_that_is_cut_short_leaves_none_of_the_earlier_fit(absorb, tmp_path, monkeypatch):
-    OutputFolder(tmp_path / "out").write({"report.html": "of the earlier fit"})
+@pytest.mark.parametrize("command", [FIT, CASES["network"][1]])
+@pytest.mark.parametrize("mishap", ["cancelled", "full disk"])
+def test_a_refit_whose_reports_cannot_be_saved_leaves_the_earlier_fit_and_its_reports(
+    absorb, tmp_path, monkeypatch, command, mishap
+):
+    places = {"TABLE": write_table(tmp_path / "t.csv"), "OUT": tmp_path / "out"}
+    words = [places.get(word, word) for word in (*command, "--report")]
+    monkeypatch.setattr(Figures, "by_name", lambda *_: {})
+    absorb(*words)
+    before = saved_files(tmp_path / "out")
 
-    def interrupt(*arguments):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("absorb_cli.document.html.write_report", interrupt)
-    ran = absorb("fit", write_table(tmp_path / "t.csv"), "-o", tmp_path / "out", "--report", *QUICK)
-    assert ran.exit_code == 130
-    assert not (tmp_path / "out/report.html").exists()
+    def fill_up(path, content, like):
+        if content.startswith(b"PK"):
+            raise OSError(28, "No space left on device")
+        create(path, content, like)
+
+    if mishap == "cancelled":
+        monkeypatch.setattr(Figures, "by_name", interrupt)
+    else:
+        monkeypatch.setattr("absorb_cli.storage.output.create", fill_up)
+    assert absorb(*words, "--seed", 2).exit_code == (130 if mishap == "cancelled" else 2)
+    assert {"report.html", "report.docx"} <= before.keys()
+    assert saved_files(tmp_path / "out") == before

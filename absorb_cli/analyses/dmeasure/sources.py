@@ -6,16 +6,20 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from absorb_cli.analyses.analysis import AnyAnalysis
 from absorb_cli.analyses.dmeasure import draw_files
-from absorb_cli.analyses.pairwise.folder import POSTERIOR_FILE, RESULT_FILE, load_result
+from absorb_cli.analyses.kinds import KINDS, load
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.saved import SCHEMA, from_document
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import option
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.posterior.impact import d_measure
 from absorb_cli.posterior.records import DMeasure
 from absorb_cli.reading.read import Source, is_data_package, load_source, source_from_bytes
 from absorb_cli.settings import Settings
+from absorb_cli.storage.formats import FIRST_SCHEMA
+from absorb_cli.storage.loader import opened
+from absorb_cli.storage.names import POSTERIOR_FILE, RESULT_FILE
 from absorb_cli.storage.netcdf import SIGNATURES
 from absorb_cli.storage.saved_json import parse_json, read_saved
 from absorb_cli.version import __version__
@@ -31,7 +35,7 @@ class Measured:
     warnings: tuple[Notice, ...] = ()
 
     def document(self) -> dict[str, Any]:
-        return {"schema": SCHEMA, "version": __version__} | asdict(self)
+        return {"schema": FIRST_SCHEMA, "version": __version__} | asdict(self)
 
 
 def measure(sources: Sequence[str]) -> Measured | Source:
@@ -44,21 +48,30 @@ def measure(sources: Sequence[str]) -> Measured | Source:
     (source,) = sources
     if Path(source).is_dir():
         is_table = not (Path(source) / RESULT_FILE).exists() and is_data_package(source)
-        return load_source(source) if is_table else of_result(load_result(source))
+        return load_source(source) if is_table else _of_saved(*load(Path(source)), source)
     if Path(source).name == POSTERIOR_FILE and Path(source).with_name(RESULT_FILE).is_file():
         # The draws alone do not say whether they converged.
-        return of_result(load_result(Path(source).parent))
+        return _of_saved(*load(Path(source).parent), source)
     content, name = _content(source)
     if content.startswith(SIGNATURES):
         return _of_draws(*draw_files.both_posteriors(content, name))
     if _opens_an_object(content):
-        return of_result(from_document(parse_json(content, name), name))
+        return _of_saved(*opened(parse_json(content, name), name, KINDS), name)
     if content.startswith(b"model,parameter,"):
         raise InputError(f"{name} is a fit's CSV summary, which holds no D. Give its JSON.")
     if draw_files.holds_csv_draws(content):
         raise InputError(f"{name} holds one model's draws. Give the other model's file as well.")
     # A pipe can be read only once; a file may have a companion beside it.
     return load_source(source) if Path(source).is_file() else source_from_bytes(content, name)
+
+
+def _of_saved(kind: AnyAnalysis, result: object, name: str) -> Measured:
+    if isinstance(result, Result):
+        return of_result(result)
+    raise InputError(
+        f"{name} is a result of `absorb {kind.command}`, and this takes one of `absorb fit`. Its "
+        f"estimates and D are in its {kind.estimates_file}."
+    )
 
 
 def of_result(result: Result) -> Measured:
@@ -68,7 +81,11 @@ def of_result(result: Result) -> Measured:
 
 def require_correction(settings: Settings) -> None:
     if settings.model == UNCORRECTED:
-        raise InputError("D compares two models, and --model nbc fits one. Fit without it.")
+        raise InputError(
+            "D compares two models, and "
+            + option("model", UNCORRECTED)
+            + " fits one. Fit without it."
+        )
 
 
 def _draws(source: str) -> draw_files.Variables:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from absorb_cli.posterior.records import Change, DMeasure, Effect, ModelFit
+from absorb_cli.posterior.records import BeforeAfter, DMeasure, ModelFit
 
 Kind = Literal["subgroup", "moderator"]
 # A study's level, or its number; None where it was left out.
@@ -11,19 +11,16 @@ Value = str | float | None
 
 
 @dataclass(frozen=True)
-class Term:
-    """A level's effect, a difference or a slope. What needs a correction is None without one."""
+class Term(BeforeAfter):
+    """A level's effect, a difference or a slope. `impact` is D, or None without a correction."""
 
     name: str
-    uncorrected: Effect
-    corrected: Effect | None
-    change: Change | None
     impact: DMeasure | None
 
 
 @dataclass(frozen=True)
 class Level(Term):
-    """`missing` of the level's `studies` give no estimate."""
+    """`missing` of the level's `studies` have no result."""
 
     studies: int
     missing: int

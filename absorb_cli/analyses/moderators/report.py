@@ -2,30 +2,34 @@
 
 from absorb_cli.analyses.moderators.record import Moderator, Term
 from absorb_cli.analyses.moderators.words import (
+    as_shown,
     differences_heading,
     interval_cells,
+    missing_text,
     model_headings,
     number_cells,
     outcome_of,
-    study_counts,
     term_label,
     title,
     title_with_measure,
     verdict,
 )
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.prose import counted, joined
-from absorb_cli.document import wording
-from absorb_cli.document.blocks import NONE, Group, Line, Table
-from absorb_cli.document.missing_words import share_text
+from absorb_cli.document import phrases, wording
+from absorb_cli.document.blocks import NONE, Answer, Block, Group, Line, Section, Shown, Table
 from absorb_cli.studies.table import withheld
 
-HEADING = "Subgroups and meta-regression"
 
-
-def tables(result: Result) -> list[Table]:
-    return [_table(result, analysis) for analysis in result.moderators]
+def section(result: Result) -> Section:
+    blocks: list[Block] = []
+    for analysis in result.moderators:
+        blocks += [
+            Answer(title(analysis), verdict(result, analysis)),
+            _table(result, as_shown(result, analysis)),
+        ]
+    blocks += [Shown("subgroups"), Shown("bubble")]
+    return Section("moderators", "Subgroups and meta-regression", blocks, "Subgroups")
 
 
 def _table(result: Result, analysis: Moderator) -> Table:
@@ -35,19 +39,16 @@ def _table(result: Result, analysis: Moderator) -> Table:
         numbers = map(phrases.typeset, number_cells(analysis, term, outcome))
         return [term_label(analysis, term, outcome), *counts, *numbers]
 
-    effects = []
-    for term in analysis.effects:
-        missing, studies = study_counts(result, analysis, term)
-        effects.append(line(term, f"{studies:,}", f"{missing:,} ({share_text(missing / studies)})"))
+    effects = [line(term, missing_text(result, analysis, term)) for term in analysis.effects]
     comparisons = Group(
-        [line(term, NONE, NONE) for term in analysis.comparisons],
+        [line(term, NONE) for term in analysis.comparisons],
         title="" if analysis.slope else differences_heading(outcome),
         note=table_note(result, analysis),
     )
-    header: Line = ["", "Studies", "Missing", *model_headings(result)]
+    header: Line = ["", "Results missing", *model_headings(analysis)]
     caption = (
         f"{title_with_measure(result, analysis)}: posterior means with {_level(result)} credible "
-        "intervals. Missing counts the studies that give no estimate."
+        "intervals."
     )
     if len(result.studies.outcomes) > 1:
         caption += " Unlike the main estimates, these borrow nothing from the other outcomes."
@@ -85,10 +86,13 @@ def methods_sentences(result: Result) -> list[str]:
             "mean among the studies with an estimate; the slope, per standard deviation, had the "
             "prior of a pooled effect."
         )
+    corrected = [len(as_shown(result, each).models) > 1 for each in result.moderators]
     fitted = ", with and without the correction, whose selection process was common to all studies"
     sentences.append(
-        f"Each analysis took one characteristic and one outcome{fitted * bool(result.impact)}."
+        f"Each analysis took one characteristic and one outcome{fitted * any(corrected)}."
     )
+    if result.corrected_model and not all(corrected):
+        sentences.append("An analysis with no missing result among its studies was not corrected.")
     if any(None in analysis.values for analysis in result.moderators):
         sentences.append(
             "It left out studies with no single value of the characteristic"
@@ -102,7 +106,7 @@ def methods_sentences(result: Result) -> list[str]:
 def results_paragraphs(result: Result) -> list[str]:
     """One for each analysis, for a manuscript."""
     paragraphs = []
-    for analysis in result.moderators:
+    for analysis in (as_shown(result, each) for each in result.moderators):
         outcome, told = outcome_of(result, analysis), []
         for term in [analysis.slope] if analysis.slope else analysis.levels:
             before, *after = map(phrases.typeset, interval_cells(analysis, term, outcome))
@@ -110,7 +114,7 @@ def results_paragraphs(result: Result) -> list[str]:
             told.append(f"{label}: {before}{''.join(f', corrected {text}' for text in after)}")
         paragraphs.append(
             f"{title_with_measure(result, analysis)}, with {_level(result)} credible intervals. "
-            f"{'; '.join(told)}. {verdict(analysis)}"
+            f"{'; '.join(told)}. {verdict(result, analysis)}"
         )
     return paragraphs
 
@@ -130,7 +134,7 @@ def forest_caption(result: Result, analysis: Moderator, *, named: bool) -> str:
 
 def bubble_caption(result: Result, analysis: Moderator, *, banded: bool, with_gaps: bool) -> str:
     sentences = [f"{title(analysis)}. Larger bubbles are more precise studies."]
-    if result.corrected_model:
+    if len(analysis.models) > 1:
         sentences.append("The lines are the meta-regression before (dashed) and after correction.")
     else:
         sentences.append("The line is the meta-regression.")

@@ -2,25 +2,73 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from absorb_cli.analyses.moderators.record import Level, Moderator, fit_name, level_parameter
-from absorb_cli.analyses.moderators.words import effects_of, verdict
+from absorb_cli.analyses.moderators.words import verdict
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.safe_text import csv_text
-from absorb_cli.models.parameters import UNCORRECTED, Draws
-from absorb_cli.posterior.records import ModelFit
-from absorb_cli.storage.netcdf import Group
+from absorb_cli.models.parameters import UNCORRECTED
+from absorb_cli.storage.draws import KeptModel, Vector, draw_groups, opened_draws, read_code
+from absorb_cli.storage.formats import Files
+from absorb_cli.storage.names import DRAWS_FILE
+from absorb_cli.storage.netcdf import netcdf_bytes
 
 _EFFECT_FIELDS = ("estimate", "lower", "upper", "prob_negative", "prob_positive", "significant")
 _HEADING = "#### {}\n"
 
 
-def moderator_entries(result: Result) -> list[dict[str, Any]]:
-    return [asdict(analysis) | {"verdict": verdict(analysis)} for analysis in result.moderators]
+TABLE_FILE, CODE_FILE, POSTERIOR_FILE = "moderators.csv", "moderators.jags", "moderators.nc"
+CSV_DRAWS_FILE = DRAWS_FILE.format("moderators")
+
+
+def entries(result: Result) -> list[dict[str, Any]]:
+    return [asdict(each) | {"verdict": verdict(result, each)} for each in result.moderators]
+
+
+def file_names(*, keep_draws: bool, csv_draws: bool) -> list[str]:
+    return [TABLE_FILE, CODE_FILE, *[POSTERIOR_FILE] * keep_draws, *[CSV_DRAWS_FILE] * csv_draws]
+
+
+def files(result: Result, *, keep_draws: bool, csv_draws: bool) -> Files:
+    """The analyses share each file, since there may be dozens of them."""
+    found: Files = {TABLE_FILE: _terms_csv(result)} if result.moderators else {}
+    if texts := result.moderator_texts:
+        found[CODE_FILE] = "".join(_HEADING.format(name) + text for name, text in texts.items())
+    if keep_draws and result.moderator_draws:
+        found[POSTERIOR_FILE] = netcdf_bytes(draw_groups(kept_models(result)))
+    if csv_draws and result.moderator_draws:
+        found[CSV_DRAWS_FILE] = _long_draws_csv(result)
+    return found
+
+
+def with_draws(result: Result, folder: Path) -> Result:
+    models = opened_draws(folder / POSTERIOR_FILE, kept_models(result))
+    code = read_code(folder / CODE_FILE) if models else ""
+    _, *parts = re.split("^" + _HEADING.format(r"(\w+)"), code, flags=re.MULTILINE)
+    return replace(
+        result,
+        moderator_draws={each.key: each.draws for each in models if each.draws},
+        moderator_texts=dict(zip(parts[::2], parts[1::2], strict=True)),
+    )
+
+
+def kept_models(result: Result) -> list[KeptModel]:
+    """The levels' means are one `mu`, along `level`."""
+    return [
+        KeptModel(
+            name,
+            name,
+            model,
+            analysis.models[model],
+            result.moderator_draws.get(name, {}),
+            vector=Vector("mu", "level", levels) if levels else None,
+        )
+        for name, analysis, model in _fits(result)
+        for levels in [[level.name for level in analysis.levels]]
+    ]
 
 
 def is_whole(result: Result, analysis: Moderator) -> bool:
@@ -45,7 +93,7 @@ def is_whole(result: Result, analysis: Moderator) -> bool:
     )
 
 
-def moderators_csv(result: Result) -> str | None:
+def _terms_csv(result: Result) -> str:
     """A row per analysis, term and model, with ratios as ratios."""
     rows: list[list[object]] = []
     for analysis in result.moderators:
@@ -57,47 +105,16 @@ def moderators_csv(result: Result) -> str | None:
         for kind, term in ((kind, term) for kind, terms in kinds.items() for term in terms):
             name = {"centre": analysis.centre, "slope": None}.get(kind, term.name)
             counts = [term.studies, term.missing] if isinstance(term, Level) else [None, None]
-            for (model, fit), effect in zip(analysis.models.items(), effects_of(term), strict=True):
+            for (model, fit), effect in zip(analysis.models.items(), term.effects, strict=True):
                 impact = term.impact.value if term.impact and model != UNCORRECTED else None
                 numbers = [getattr(effect, field) for field in _EFFECT_FIELDS]
                 where = [analysis.column, analysis.outcome, measure, kind, name]
                 rows.append([*where, *counts, model, *numbers, impact, fit.converged])
     header = ["column", "outcome", "measure", "term", "name", "studies", "missing", "model"]
-    return csv_text([*header, *_EFFECT_FIELDS, "D", "converged"], rows) if rows else None
+    return csv_text([*header, *_EFFECT_FIELDS, "D", "converged"], rows)
 
 
-def draw_groups(result: Result) -> dict[str, Group]:
-    """For each model of each analysis. The levels' means are one `mu`, along `level`."""
-    groups = {}
-    for name, analysis, model in _fits(result):
-        draws, levels = dict(result.moderator_draws[name]), [each.name for each in analysis.levels]
-        if levels:
-            draws["mu"] = np.stack([draws.pop(level_parameter(each)) for each in levels], axis=-1)
-        groups[name] = Group(model, draws, {"level": levels} if levels else {})
-    return groups
-
-
-def draws_in(groups: dict[str, Draws], result: Result) -> dict[str, Draws]:
-    """Undo `draw_groups`."""
-    found = {}
-    for name, analysis, _ in _fits(result):
-        found[name] = draws = dict(groups.get(name, {}))
-        if analysis.levels and "mu" in draws:
-            names = (level_parameter(level.name) for level in analysis.levels)
-            draws |= zip(names, np.moveaxis(draws.pop("mu"), -1, 0), strict=False)
-    return found
-
-
-def summaries(result: Result) -> dict[str, ModelFit]:
-    return {name: analysis.models[model] for name, analysis, model in _fits(result)}
-
-
-def _fits(result: Result) -> Iterator[tuple[str, Moderator, str]]:
-    for number, analysis in enumerate(result.moderators, start=1):
-        yield from ((fit_name(number, model), analysis, model) for model in analysis.models)
-
-
-def long_draws_csv(result: Result) -> str:
+def _long_draws_csv(result: Result) -> str:
     """A row per draw of each parameter, since the analyses have different ones."""
     return csv_text(
         ["column", "outcome", "model", "parameter", "chain", "draw", "value"],
@@ -111,11 +128,6 @@ def long_draws_csv(result: Result) -> str:
     )
 
 
-def joined_code(texts: dict[str, str]) -> str:
-    """Every model in one file, each under its name."""
-    return "".join(_HEADING.format(name) + text for name, text in texts.items())
-
-
-def split_code(code: str) -> dict[str, str]:
-    _, *parts = re.split("^" + _HEADING.format(r"(\w+)"), code, flags=re.MULTILINE)
-    return dict(zip(parts[::2], parts[1::2], strict=True))
+def _fits(result: Result) -> Iterator[tuple[str, Moderator, str]]:
+    for number, analysis in enumerate(result.moderators, start=1):
+        yield from ((fit_name(number, model), analysis, model) for model in analysis.models)

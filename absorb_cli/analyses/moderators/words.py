@@ -1,18 +1,28 @@
 """Subgroup analyses and meta-regressions in words, and as text for a terminal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
 
 from absorb_cli.analyses.moderators.record import Level, Moderator, Term
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.common.prose import figure, listed
+from absorb_cli.common.arrays import Flags
+from absorb_cli.common.prose import counted, figure, listed
 from absorb_cli.common.terminal import stacked
 from absorb_cli.document import wording
-from absorb_cli.posterior.records import Effect
+from absorb_cli.document.conclusions import UNCONVERGED
+from absorb_cli.models.families import family_of
+from absorb_cli.models.parameters import UNCORRECTED
+from absorb_cli.studies.counts import is_missing
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.table import withheld
 
 # A terminal lists every difference among four levels. Beyond that, only the significant ones.
 MOST_DIFFERENCES_SHOWN = 6
 OBSERVATIONAL = "Studies differ in other ways too, so this does not show a cause."
+AnyTerm = TypeVar("AnyTerm", bound=Term)
 
 
 def outcome_of(result: Result, analysis: Moderator) -> Outcome:
@@ -26,11 +36,6 @@ def title(analysis: Moderator) -> str:
 def title_with_measure(result: Result, analysis: Moderator) -> str:
     outcome = outcome_of(result, analysis)
     return title(analysis) + (f" ({outcome.measure_name})" if outcome.measure else "")
-
-
-def effects_of(term: Term) -> list[Effect]:
-    """The uncorrected effect, then the corrected one if there is one."""
-    return [term.uncorrected, *([term.corrected] if term.corrected else [])]
 
 
 def term_label(analysis: Moderator, term: Term, outcome: Outcome) -> str:
@@ -48,31 +53,66 @@ def interval_cells(analysis: Moderator, term: Term, outcome: Outcome) -> list[st
     alike = [term] if term is analysis.slope else analysis.effects
     narrowest = min((each.uncorrected for each in alike), key=lambda e: e.upper - e.lower)
     places = wording.decimals(narrowest.lower, narrowest.upper)
-    return ["{} ({})".format(*wording.effect_texts(e, outcome, places)) for e in effects_of(term)]
+    return ["{} ({})".format(*wording.effect_texts(e, outcome, places)) for e in term.effects]
 
 
-def study_counts(result: Result, analysis: Moderator, term: Term) -> tuple[int, int]:
-    """How many of an effect's studies give no estimate, and how many it has in all."""
+def as_shown(result: Result, analysis: Moderator) -> Moderator:
+    """Without a correction that had no gap to work on, and so only repeats the uncorrected fit."""
+    blind = family_of(result.settings.model).ignores_gaps(result.studies, result.settings)
+    if (
+        blind
+        or (_included(analysis) & withheld(result.studies)[:, analysis.outcome_number - 1]).any()
+    ):
+        return analysis
+
+    def bare(term: AnyTerm) -> AnyTerm:
+        return replace(term, corrected=None, change=None, impact=None)
+
+    return replace(
+        analysis,
+        models={UNCORRECTED: analysis.models[UNCORRECTED]},
+        levels=tuple(map(bare, analysis.levels)),
+        differences=tuple(map(bare, analysis.differences)),
+        at_centre=analysis.at_centre and bare(analysis.at_centre),
+        slope=analysis.slope and bare(analysis.slope),
+    )
+
+
+def gaps_left_out(result: Result, analysis: Moderator) -> int:
+    """How many missing results it cannot place, for their studies have no value in its column."""
+    missing = is_missing(result.studies)[:, analysis.outcome_number - 1]
+    return int((missing & ~_included(analysis)).sum())
+
+
+def missing_text(result: Result, analysis: Moderator, term: Term) -> str:
+    """As "1 of 4". Any gap that was left out could be this term's, so the count is a least one."""
+    rows = _included(analysis)
     if isinstance(term, Level):
-        return term.missing, term.studies
-    estimated = result.studies.estimated[:, analysis.outcome_number - 1]
-    rows = [row for row, value in enumerate(analysis.values) if value is not None]
-    return len(rows) - int(estimated[rows].sum()), len(rows)
+        rows = np.array([value == term.name for value in analysis.values])
+    missing = int(is_missing(result.studies)[rows, analysis.outcome_number - 1].sum())
+    if not gaps_left_out(result, analysis):
+        return f"{missing:,} of {rows.sum():,}"
+    return f"at least {missing:,}" if missing else "unknown"
 
 
-def verdicts(result: Result) -> list[tuple[str, str]]:
-    """Each analysis's title and conclusion."""
-    return [(title(analysis), verdict(analysis)) for analysis in result.moderators]
+def _included(analysis: Moderator) -> Flags:
+    return np.array([value is not None for value in analysis.values])
 
 
-def verdict(analysis: Moderator) -> str:
+def verdict(result: Result, analysis: Moderator) -> str:
     """Whether the column matters, and whether the correction changes that."""
+    analysis = as_shown(result, analysis)
     terms, corrected = analysis.comparisons, len(analysis.models) > 1
     groups: dict[str, list[Term]] = {}
     for term in terms:
         if status := _status(term):
             groups.setdefault(status, []).append(term)
-    sentences = [] if analysis.converged else ["Not converged, so do not rely on this."]
+    sentences = [] if analysis.converged else [UNCONVERGED]
+    if left_out := gaps_left_out(result, analysis):
+        gaps = counted(left_out, "missing result has", "missing results have")
+        sentences.append(f"{gaps} no place in this analysis, and it cannot allow for that.")
+    if result.corrected_model and not corrected:
+        sentences.append("With no gap among its studies, it has nothing to correct.")
     sentences += [f"{_subject(analysis, group)} {status}." for status, group in groups.items()]
     if groups:
         if sum(map(len, groups.values())) < len(terms):
@@ -82,7 +122,7 @@ def verdict(analysis: Moderator) -> str:
         none = "The slope is not" if analysis.slope else "No difference between subgroups is"
         when = ", before or after correction" if corrected else ""
         sentences.append(f"{none} significant{when}. A real one could still have been missed.")
-    if any(effect.borderline for term in terms for effect in effects_of(term)):
+    if any(effect.borderline for term in terms for effect in term.effects):
         sentences.append("An interval ends within Monte Carlo error of no difference.")
     return " ".join(sentences)
 
@@ -106,8 +146,8 @@ def _subject(analysis: Moderator, terms: Sequence[Term]) -> str:
     return f"The differences {names} are" if terms[1:] else f"The difference {names} is"
 
 
-def model_headings(result: Result) -> list[str]:
-    return ["Uncorrected", "Corrected", "D"] if result.corrected_model else ["Uncorrected"]
+def model_headings(analysis: Moderator) -> list[str]:
+    return ["Uncorrected", "Corrected", "D"] if len(analysis.models) > 1 else ["Uncorrected"]
 
 
 def number_cells(analysis: Moderator, term: Term, outcome: Outcome) -> list[str]:
@@ -118,11 +158,9 @@ def number_cells(analysis: Moderator, term: Term, outcome: Outcome) -> list[str]
 
 def table_lines(result: Result, analysis: Moderator) -> list[str]:
     """To go under `title_with_measure`."""
-    outcome, headings = outcome_of(result, analysis), model_headings(result)
+    analysis = as_shown(result, analysis)
+    outcome, headings = outcome_of(result, analysis), model_headings(analysis)
     corner = f"  ({wording.level_text(result.settings.level)} intervals)"
-
-    def missing(term: Term) -> str:
-        return "{} of {}".format(*study_counts(result, analysis, term))
 
     def row(term: Term, *first: str) -> list[str]:
         label = f"  {term_label(analysis, term, outcome)}"
@@ -132,8 +170,8 @@ def table_lines(result: Result, analysis: Moderator) -> list[str]:
         # A slope's many decimals leave no room for the two models side by side.
         names = [corner, *(f"  {heading}" for heading in headings)]
         table = stacked([*zip(names, row(analysis.at_centre), row(analysis.slope), strict=True)])
-        return [*table, f"  Missing {missing(analysis.at_centre)} studies"]
-    levels = [row(level, missing(level)) for level in analysis.levels]
+        return [*table, f"  Missing results: {missing_text(result, analysis, analysis.at_centre)}"]
+    levels = [row(level, missing_text(result, analysis, level)) for level in analysis.levels]
     lines = stacked([[corner, "Missing", *headings], *levels])
     shown, heading = list(analysis.differences), differences_heading(outcome)
     if len(shown) > MOST_DIFFERENCES_SHOWN:

@@ -4,7 +4,7 @@ import numpy as np
 
 from absorb_cli.analyses.network.design import coefficient, imputed_variances, trials_by_row
 from absorb_cli.analyses.network.graph import Network, reporting_pattern
-from absorb_cli.analyses.network.record import Gap
+from absorb_cli.analyses.network.record import NetworkGap
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.trials import Trial
 from absorb_cli.models.families import family_of
@@ -14,7 +14,7 @@ from absorb_cli.posterior.intervals import shown
 from absorb_cli.settings import Settings
 
 
-def forecast_gaps(network: Network, settings: Settings, draws: Draws) -> tuple[Gap, ...]:
+def forecast_gaps(network: Network, settings: Settings, draws: Draws) -> tuple[NetworkGap, ...]:
     """The most informative first; none unless the model says which results get withheld."""
     draws = thinned(draws, MOST_DRAWS)
     (side,) = settings.sides([network.outcome])
@@ -46,7 +46,9 @@ def forecast_gaps(network: Network, settings: Settings, draws: Draws) -> tuple[G
         control = study.treatments[trial.control]
         others = tuple(name for name in study.treatments if name != control)
         label = network.labels[row]
-        gaps.append(Gap(row + 1, label, study.kind, others, control, estimate, lower, upper, worth))
+        gaps.append(
+            NetworkGap(row + 1, label, study.kind, others, control, estimate, lower, upper, worth)
+        )
     return tuple(sorted(gaps, key=lambda gap: -gap.variance_reduction))
 
 

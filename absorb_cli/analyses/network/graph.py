@@ -1,5 +1,6 @@
 """One outcome's network: which treatments it has, and which studies join them."""
 
+import functools
 import itertools
 import math
 from collections import Counter
@@ -40,7 +41,7 @@ class Network:
     @property
     def gaps(self) -> list[StudyArms]:
         """The studies with no usable result, for whatever reason."""
-        return [study for study in self.studies if study.kind != CellKind.REPORTED]
+        return [study for study in self.studies if study.is_missing]
 
     def control_of(self, study: StudyArms) -> str | None:
         """The first of the controls that it has, if it compares that with anything."""
@@ -50,6 +51,14 @@ class Network:
     def is_suspect(self, study: StudyArms) -> bool:
         """Whether it is a gap that the significance model corrects for."""
         return study.kind in WITHHELD and self.control_of(study) is not None
+
+    def is_sized(self, study: StudyArms) -> bool:
+        """Whether its arms' precision can be imputed from their sizes."""
+        return self._has_sizes and math.isfinite(sum(study.sizes))
+
+    @functools.cached_property
+    def _has_sizes(self) -> bool:
+        return any(math.isfinite(size) for study in self.reported for size in study.sizes)
 
     def comparisons(self, studies: Iterable[StudyArms]) -> Counter[Pair]:
         """How many of these studies compare each pair."""

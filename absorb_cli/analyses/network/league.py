@@ -6,7 +6,7 @@ import numpy as np
 
 from absorb_cli.analyses.network.design import coefficient
 from absorb_cli.analyses.network.graph import Network
-from absorb_cli.analyses.network.record import Comparison, Estimate, Rank
+from absorb_cli.analyses.network.record import Comparison, NetworkEstimate, Rank
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.parameters import Draws
 from absorb_cli.posterior.intervals import ERROR_MULTIPLE, shown, significant_sign
@@ -20,10 +20,10 @@ def effect_draws(network: Network, draws: Draws) -> Floats:
     return np.stack([np.zeros_like(draws["tau"]), *effects])
 
 
-def estimate_of(draws: Floats, outcome: Outcome, level: float) -> Estimate:
+def estimate_of(draws: Floats, outcome: Outcome, level: float) -> NetworkEstimate:
     lower, upper = map(float, np.quantile(draws, _tails(level)))
     mean, low, high = (shown(value, outcome) for value in (float(draws.mean()), lower, upper))
-    return Estimate(mean, low, high, significant_sign(lower, upper) != 0)
+    return NetworkEstimate(mean, low, high, significant_sign(lower, upper) != 0)
 
 
 def comparisons(network: Network, effects: list[Floats], level: float) -> tuple[Comparison, ...]:

@@ -10,7 +10,8 @@ from absorb_cli.studies.arms import StudyArms
 
 
 def evidence_for(network: Network, treatment: str) -> Evidence:
-    seen, unseen = (_sizes(studies, treatment) for studies in (network.reported, network.gaps))
+    seen = _sizes((study for study in network.studies if not study.is_missing), treatment)
+    unseen = _sizes(network.gaps, treatment)
     have, lack = float(np.nansum(seen)), float(np.nansum(unseen))
     known = not unseen or (have > 0 and lack > 0)
     return Evidence(

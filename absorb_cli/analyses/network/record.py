@@ -1,14 +1,14 @@
 """What a network's fit finds. Field names are those of the JSON; docs/networks.md explains them."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from absorb_cli.analyses.network.graph import Network, network_of, reporting_pattern
 from absorb_cli.common.errors import Notice
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.models.priors import Priors
-from absorb_cli.posterior.records import Change, DMeasure, Effect, ModelFit
+from absorb_cli.posterior.records import BeforeAfter, DMeasure, Effect, ModelFit
 from absorb_cli.settings import Settings
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import CellKind, Studies
@@ -17,7 +17,7 @@ WhyUncorrected = Literal["not_asked", "no_control", "no_gaps"]
 
 
 @dataclass(frozen=True)
-class Estimate:
+class NetworkEstimate:
     """On the scale shown: a ratio is a ratio."""
 
     estimate: float
@@ -53,22 +53,15 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Treatment:
+class Treatment(BeforeAfter):
     """Effects are against the reference, which has none. `impact` is D."""
 
+    uncorrected: Effect | None  # type: ignore[assignment]
     name: str
     evidence: Evidence
-    uncorrected: Effect | None
-    corrected: Effect | None
-    change: Change | None
     impact: DMeasure | None
     uncorrected_rank: Rank
     corrected_rank: Rank | None
-
-    @property
-    def effects(self) -> list[Effect]:
-        """The uncorrected, then any corrected; none for the reference."""
-        return [effect for effect in (self.uncorrected, self.corrected) if effect]
 
     @property
     def ranks(self) -> list[Rank]:
@@ -82,13 +75,13 @@ class Comparison:
     treatment: str
     versus: str
     direct_studies: int
-    uncorrected: Estimate
-    corrected: Estimate | None
+    uncorrected: NetworkEstimate
+    corrected: NetworkEstimate | None
     significance_changed: bool
     borderline: bool
 
     @property
-    def estimates(self) -> list[Estimate]:
+    def estimates(self) -> list[NetworkEstimate]:
         return [each for each in (self.uncorrected, self.corrected) if each]
 
 
@@ -99,15 +92,15 @@ class Split:
     treatment: str
     versus: str
     direct_studies: int
-    direct: Estimate
-    indirect: Estimate
-    difference: Estimate
+    direct: NetworkEstimate
+    indirect: NetworkEstimate
+    difference: NetworkEstimate
     p: float
     converged: bool
 
 
 @dataclass(frozen=True)
-class Gap:
+class NetworkGap:
     """A missing result of `treatments`, pooled, against `control`. `row` counts from 1.
 
     `variance_reduction` is the share of the variance of the network's estimate of that same
@@ -126,7 +119,7 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Findings:
+class NetworkFindings:
     """One outcome. `treatments` are in the network's order, and `gaps` the most informative first.
 
     `models` has the uncorrected fit, and the corrected one unless `why_uncorrected` gives a reason.
@@ -139,7 +132,7 @@ class Findings:
     models: dict[str, ModelFit]
     treatments: tuple[Treatment, ...]
     comparisons: tuple[Comparison, ...]
-    gaps: tuple[Gap, ...]
+    gaps: tuple[NetworkGap, ...]
     node_splits: tuple[Split, ...] | None
 
     @property
@@ -174,7 +167,7 @@ class NetworkResult:
 
     table: ArmTable = field(repr=False)
     settings: Settings
-    findings: tuple[Findings, ...] = field(repr=False)
+    findings: tuple[NetworkFindings, ...] = field(repr=False)
     warnings: tuple[Notice, ...]
     versions: dict[str, str]
     draws: tuple[dict[str, Draws], ...] = field(default=(), repr=False)
@@ -184,10 +177,17 @@ class NetworkResult:
     def converged(self) -> bool:
         return all(found.converged for found in self.findings)
 
+    @property
+    def is_corrected(self) -> bool:
+        """Whether the model that was asked for was fitted to any outcome."""
+        return any(found.corrected_model for found in self.findings)
+
     @functools.cached_property
-    def by_outcome(self) -> list[tuple[Network, Findings]]:
+    def by_outcome(self) -> list[tuple[Network, NetworkFindings]]:
         return [(network_of(self.table, j), found) for j, found in enumerate(self.findings)]
 
     @property
     def pattern(self) -> Studies:
-        return reporting_pattern([network for network, _ in self.by_outcome])
+        said = ("source", "sha256", "columns_used", "choices", "gap_notes")
+        pattern = reporting_pattern([network for network, _ in self.by_outcome])
+        return replace(pattern, **{name: getattr(self.table, name) for name in said})

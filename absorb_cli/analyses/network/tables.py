@@ -4,7 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, fields
 
 from absorb_cli.analyses.network.graph import Network
-from absorb_cli.analyses.network.record import Estimate, Evidence, Findings, NetworkResult, Rank
+from absorb_cli.analyses.network.record import (
+    Evidence,
+    NetworkEstimate,
+    NetworkFindings,
+    NetworkResult,
+    Rank,
+)
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.posterior.records import Effect, Parameter
 
@@ -20,14 +26,14 @@ _SPLIT_PARTS, _ENDS = ("direct", "indirect", "difference"), ("estimate", "lower"
 _GAP_NUMBERS = (*_ENDS, "variance_reduction")
 
 
-def _parameters(_: Network, found: Findings) -> Rows:
+def _parameters(_: Network, found: NetworkFindings) -> Rows:
     """On the analysis scale."""
     for model, fit in found.models.items():
         for name, parameter in fit.parameters.items():
             yield [model, name, *astuple(parameter), fit.converged]
 
 
-def _effects(network: Network, found: Findings) -> Rows:
+def _effects(network: Network, found: NetworkFindings) -> Rows:
     for each in found.treatments[1:]:
         for model, effect in zip(found.model_names, each.effects, strict=True):
             impact = each.impact.value if each.impact and effect is each.corrected else None
@@ -36,50 +42,50 @@ def _effects(network: Network, found: Findings) -> Rows:
             yield [*named, *astuple(effect), impact, *astuple(each.evidence), converged]
 
 
-def _league(network: Network, found: Findings) -> Rows:
+def _league(network: Network, found: NetworkFindings) -> Rows:
     for each in found.comparisons:
         named = [network.outcome.measure, each.treatment, each.versus, each.direct_studies]
         for model, estimate in zip(found.model_names, each.estimates, strict=True):
             yield [*named, model, *astuple(estimate), each.significance_changed, each.borderline]
 
 
-def _each_rank(found: Findings) -> Iterator[tuple[str, str, Rank]]:
+def _each_rank(found: NetworkFindings) -> Iterator[tuple[str, str, Rank]]:
     for each in found.by_rank:
         for model, rank in zip(found.model_names, each.ranks, strict=True):
             yield each.name, model, rank
 
 
-def _ranks(_: Network, found: Findings) -> Rows:
+def _ranks(_: Network, found: NetworkFindings) -> Rows:
     for name, model, rank in _each_rank(found):
         yield [found.favoured, name, model, *(getattr(rank, column) for column in _RANK_COLUMNS)]
 
 
-def _rank_probabilities(_: Network, found: Findings) -> Rows:
+def _rank_probabilities(_: Network, found: NetworkFindings) -> Rows:
     for name, model, rank in _each_rank(found):
         yield from ([name, model, *each] for each in enumerate(rank.probabilities, start=1))
 
 
-def _splits(_: Network, found: Findings) -> Rows:
+def _splits(_: Network, found: NetworkFindings) -> Rows:
     for each in found.node_splits or ():
         numbers = [getattr(getattr(each, part), end) for part in _SPLIT_PARTS for end in _ENDS]
         yield [each.treatment, each.versus, each.direct_studies, *numbers, each.p, each.converged]
 
 
-def _arms(network: Network, _: Findings) -> Rows:
+def _arms(network: Network, _: NetworkFindings) -> Rows:
     """As they were analysed, on the analysis scale."""
     for label, study in zip(network.labels, network.studies, strict=True):
         arms = zip(study.treatments, study.sizes, study.estimates, study.variances, strict=True)
         yield from ([label, study.kind.value, *arm] for arm in arms)
 
 
-def _gaps(network: Network, found: Findings) -> Rows:
+def _gaps(network: Network, found: NetworkFindings) -> Rows:
     for rank, gap in enumerate(found.gaps, start=1):
         named = [rank, gap.study, "; ".join(gap.treatments), gap.control, gap.kind.value]
         yield [*named, network.outcome.measure, *(getattr(gap, name) for name in _GAP_NUMBERS)]
 
 
 # By the name of its file: a table's rows for one outcome, and their headings.
-TABLES: dict[str, tuple[Callable[[Network, Findings], Rows], list[str]]] = {
+TABLES: dict[str, tuple[Callable[[Network, NetworkFindings], Rows], list[str]]] = {
     "summary": (_parameters, ["model", "parameter", *_names(Parameter), "converged"]),
     "effects": (
         _effects,
@@ -92,7 +98,7 @@ TABLES: dict[str, tuple[Callable[[Network, Findings], Rows], list[str]]] = {
         _league,
         [
             *("measure", "treatment", "versus", "direct_studies", "model"),
-            *(*_names(Estimate), "significance_changed", "borderline"),
+            *(*_names(NetworkEstimate), "significance_changed", "borderline"),
         ],
     ),
     "ranks": (_ranks, ["favoured", "treatment", "model", *_RANK_COLUMNS]),
@@ -128,3 +134,14 @@ def csv_files(result: NetworkResult) -> dict[str, str]:
 
 def summary_csv(result: NetworkResult) -> str:
     return csv_text(*cells_of(result, "summary"))
+
+
+def batch_cells(result: NetworkResult) -> dict[str, object]:
+    """A network has no one estimate or D. Its significance changes if any comparison's does."""
+    cells: dict[str, object] = {}
+    for j, found in enumerate(result.findings, 1):
+        cells[f"treatments{j}"] = len(found.treatments)
+        cells[f"ranked_first{j}"] = found.by_rank[0].name
+        if found.corrected_model:
+            cells[f"significance_changed{j}"] = bool(found.changes)
+    return cells

@@ -1,75 +1,58 @@
 """A network's result as text for a terminal, ending in its verdicts."""
 
-from pathlib import PurePath
-
 from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.analyses.network.report.estimates import OutcomeText, outcome_texts
 from absorb_cli.analyses.network.verdicts import verdict
-from absorb_cli.analyses.pairwise.terminal import GAPS_SHOWN, warnings_reminder, wrapped
-from absorb_cli.analyses.pairwise.verdicts import beside_verdicts
-from absorb_cli.common.prose import counted
-from absorb_cli.common.terminal import stacked
+from absorb_cli.analyses.network.words import OutcomeText, outcome_texts, size_text
+from absorb_cli.common.messages import Voice, as_flag
+from absorb_cli.common.terminal import paragraphs, stacked, warnings_reminder, wrapped
 from absorb_cli.document import wording
 from absorb_cli.document.blocks import Table, with_measure
-from absorb_cli.document.missing_words import favoured_sentence
+from absorb_cli.document.conclusions import beside_verdicts
+from absorb_cli.document.missing_words import GAPS_SHOWN, favoured_sentence
 
 # Of a list of comparisons; the files have the rest.
 MOST_ROWS = 10
 
 
-def summary_text(result: NetworkResult) -> str:
+def summary_text(result: NetworkResult, voice: Voice = as_flag) -> str:
     status = "converged" if result.converged else "NOT CONVERGED"
+    model = (
+        wording.model_description(result.settings, None)
+        if result.is_corrected
+        else "the uncorrected model"
+    )
     heading = [
-        f"{size_sentence(result)} {model_sentence(result)}: {status}.",
+        f"A network of {size_text(result)}. Fitted with {model}, seed {result.settings.seed}: "
+        f"{status}.",
         *result.table.choices,
     ]
     sections = [[*map(wrapped, heading)]]
     for text in outcome_texts(result):
         sections += _outcome_sections(text)
-    ending = warnings_reminder(result.warnings) + verdict_text(result)
+    ending = warnings_reminder(result.warnings) + verdict_text(result, voice)
     return "\n\n".join([*map("\n".join, sections), ending])
 
 
-def verdict_text(result: NetworkResult) -> str:
+def verdict_text(result: NetworkResult, voice: Voice = as_flag) -> str:
     """After the favoured side, on which the verdicts' words depend."""
-    paragraphs = [
-        f"{network.outcome.name}: {verdict(network, found, result.settings)}"
-        for network, found in result.by_outcome
+    texts = [
+        *(notice.line for notice in beside_verdicts(result.warnings)),
+        favoured_sentence(result.pattern, result.settings),
+        *(
+            f"{n.outcome.name}: {verdict(n, found, result.settings)}"
+            for n, found in result.by_outcome
+        ),
     ]
-    texts = [*(each.line for each in beside_verdicts(result.warnings)), sides_sentence(result)]
-    return "\n".join(wrapped(text, "  ") for text in [*texts, *paragraphs] if text)
-
-
-def sides_sentence(result: NetworkResult) -> str:
-    return favoured_sentence(result.pattern, result.settings)
-
-
-def opening_sentences(result: NetworkResult) -> str:
-    # The folders above the file are no business of a report's readers.
-    source = f"{PurePath(result.table.source).name}. " if result.table.source else ""
-    return f"{source}{size_sentence(result)} {model_sentence(result)}."
-
-
-def size_sentence(result: NetworkResult) -> str:
-    treatments = {each.name for found in result.findings for each in found.treatments}
-    return f"A network of {counted(len(result.table.labels))} and {len(treatments)} treatments."
-
-
-def model_sentence(result: NetworkResult) -> str:
-    """Without a full stop. It names the model that was asked for only if that was fitted."""
-    settings = result.settings
-    corrected = any(found.corrected_model for found in result.findings)
-    model = wording.model_description(settings, None) if corrected else "the uncorrected model"
-    return f"Fitted with {model}, seed {settings.seed}"
+    return paragraphs(texts, voice)
 
 
 def _outcome_sections(text: OutcomeText) -> list[list[str]]:
     network, found = text.network, text.found
     title = (
         f"{with_measure(network.outcome)} against {network.reference}, with {text.level} "
-        f"intervals: {counted(len(network.reported))} with a result, {len(network.gaps):,} without"
+        f"intervals: {text.evidence_text}"
     )
-    key = "Missing: the share of a treatment's participants who have no usable result."
+    key = "Missing: the share of a treatment's participants who have no result."
     if found.corrected_model:
         key += " D: how far this model moved the estimate, from 0 to 1."
     sections = [

@@ -3,11 +3,12 @@
 from collections import Counter
 
 from absorb_cli.analyses.network.graph import Network
-from absorb_cli.analyses.network.record import Findings, Rank, Treatment
+from absorb_cli.analyses.network.record import NetworkFindings, Treatment
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.document.conclusions import UNCONVERGED, direction
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import share_text
-from absorb_cli.document.wording import null_value
 from absorb_cli.settings import Settings
 
 # The reason, and what to do about it.
@@ -15,7 +16,7 @@ WHY_UNCORRECTED = {
     "not_asked": ("no correction for reporting bias was asked for.", ""),
     "no_control": (
         "there is nothing to correct, since no treatment is a control.",
-        "Only results against a control are corrected: name one with --control.",
+        "Only results against a control are corrected: name one with " + option("control") + ".",
     ),
     "no_gaps": (
         "there is nothing to correct, since no study with a control has an unreported result.",
@@ -24,11 +25,11 @@ WHY_UNCORRECTED = {
 }
 
 
-def verdict(network: Network, found: Findings, settings: Settings) -> str:
+def verdict(network: Network, found: NetworkFindings, settings: Settings) -> str:
     """A few plain sentences, without the outcome's name."""
     corrected = found.corrected_model
     sentences = [
-        "" if found.converged else "Not converged, so do not rely on this.",
+        "" if found.converged else UNCONVERGED,
         words_for(corrected).assumption(settings) if corrected else "",
         f"This network is uncorrected: {WHY_UNCORRECTED[found.why_uncorrected][0]}"
         if found.why_uncorrected
@@ -42,15 +43,10 @@ def verdict(network: Network, found: Findings, settings: Settings) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _against_reference(network: Network, found: Findings) -> str:
-    others, null = found.treatments[1:], null_value(network.outcome)
-    words = {"higher": ("better", "worse"), "lower": ("worse", "better")}
-    above, below = words.get(found.favoured, ("higher", "lower"))
-    sides = Counter(
-        above if effect.lower > null else below
-        for effect in (treatment.effects[-1] for treatment in others)
-        if effect.significant
-    )
+def _against_reference(network: Network, found: NetworkFindings) -> str:
+    others = found.treatments[1:]
+    effects = (treatment.effects[-1] for treatment in others)
+    sides = Counter(direction(e, network.outcome, found.favoured) for e in effects if e.significant)
     tallies = [
         f"{count} {'is' if count == 1 else 'are'} significantly {side}"
         for side, count in sorted(sides.items())
@@ -62,7 +58,7 @@ def _against_reference(network: Network, found: Findings) -> str:
     )
 
 
-def _changes(found: Findings) -> str:
+def _changes(found: NetworkFindings) -> str:
     changed = found.changes
     total = counted(len(found.comparisons), "comparison", "comparisons")
     if not changed:
@@ -80,24 +76,37 @@ def _changes(found: Findings) -> str:
     return sentence
 
 
-def _ranking(found: Findings) -> str:
-    def leader(treatment: Treatment, rank: Rank) -> str:
-        chance = share_text(min(rank.probabilities[0], 0.999))
-        return f"{treatment.name} (chance of being first {chance})"
+def _ranking(found: NetworkFindings) -> str:
+    """The order is by SUCRA, whose leader need not be the likeliest to be first."""
+
+    def chance(treatment: Treatment, model: int) -> str:
+        return share_text(min(treatment.ranks[model].probabilities[0], 0.999))
 
     before = min(found.treatments, key=lambda treatment: treatment.uncorrected_rank.mean)
     after = found.by_rank[0]
-    top = "Ranked first is" if found.favoured != "unknown" else "The highest values are those of"
-    if before is not after:
-        return (
-            f"{top} {leader(before, before.ranks[0])} before correction, but "
-            f"{leader(after, after.ranks[-1])} after."
+    top = "ranked first is" if found.favoured != "unknown" else "the highest values are those of"
+    if not found.corrected_model:
+        told = f"{after.name} (chance of being first {chance(after, 0)})"
+    elif before is after:
+        told = (
+            f"{after.name} (chance of being first {chance(after, 0)} before correction, "
+            f"{chance(after, 1)} after)"
         )
-    both = ", before and after correction" if found.corrected_model else ""
-    return f"{top} {leader(after, after.ranks[-1])}{both}."
+    else:
+        told = (
+            f"{before.name} before correction (chance of being first {chance(before, 0)}), but "
+            f"{after.name} after it ({chance(after, 1)})"
+        )
+    likeliest = max(found.by_rank, key=lambda treatment: treatment.ranks[-1].probabilities[0])
+    if likeliest is after:
+        return f"By SUCRA, {top} {told}."
+    return (
+        f"By SUCRA, {top} {told}. But {likeliest.name}, whose rank is less certain, is likelier "
+        f"to be first ({chance(likeliest, -1)})."
+    )
 
 
-def _movement(found: Findings) -> str:
+def _movement(found: NetworkFindings) -> str:
     moved = [(each.impact.value, each.name) for each in found.treatments if each.impact]
     if not moved or not found.converged:
         return ""
@@ -108,7 +117,7 @@ def _movement(found: Findings) -> str:
     )
 
 
-def inconsistency_sentence(found: Findings, level: float) -> str:
+def inconsistency_sentence(found: NetworkFindings, level: float) -> str:
     """Empty unless node-splitting was asked for."""
     if found.node_splits is None:
         return ""

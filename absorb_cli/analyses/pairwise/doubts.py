@@ -1,6 +1,4 @@
-"""Warnings that follow from a finished result, so that one saved long ago can have them too."""
-
-from collections.abc import Sequence
+"""Warnings about a fit: before sampling, and from a finished result, however long ago saved."""
 
 import numpy as np
 import scipy
@@ -8,17 +6,23 @@ import scipy
 from absorb_cli.analyses.moderators.record import fit_name
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.errors import Notice
-from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import counted, joined, quoted, separated
 from absorb_cli.document import wording
 from absorb_cli.document.methods import words_for
 from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.frequentist.mantel_haenszel import mantel_haenszel
 from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.models.families import family_of
+from absorb_cli.models.priors import units_warnings
 from absorb_cli.posterior.cochrane_reference import NON_NEGLIGIBLE
 from absorb_cli.posterior.intervals import shown
-from absorb_cli.posterior.modes import two_modes
+from absorb_cli.posterior.modes import two_modes, two_peaks_in
+from absorb_cli.posterior.prediction import side_beyond
+from absorb_cli.settings import Settings
 from absorb_cli.studies.counts import event_counts
+from absorb_cli.studies.suitability import suitability_warnings
+from absorb_cli.studies.table import Studies
 
 # Between the fitted chance of reporting and the share reported: a gap that is wide in any review,
 # and the least that matters where the studies are too many for it to be chance.
@@ -30,6 +34,33 @@ FEWEST_EVENTS = 10
 SPARSE_WEIGHT, SPARSE_STUDIES = 0.2, 0.5
 
 
+def warnings_before_fit(studies: Studies, settings: Settings) -> list[Notice]:
+    return [
+        *studies.warnings,
+        *suitability_warnings(studies),
+        *units_warnings(studies, settings),
+        *family_of(settings.model).warnings(studies, settings),
+        *_threshold_warnings(studies, settings),
+    ]
+
+
+def _threshold_warnings(studies: Studies, settings: Settings) -> list[Notice]:
+    outcomes = studies.outcomes
+    thresholds = settings.for_outcomes(outcomes).threshold or ()
+    sideless = [
+        outcome.name
+        for threshold, outcome, side in zip(
+            thresholds, outcomes, settings.sides(outcomes), strict=False
+        )
+        if side_beyond(threshold, outcome, side) == "unknown"
+    ]
+    message = (
+        f"The threshold for {quoted(sideless)} is no effect itself, so no side lies beyond it."
+        + advice(" Give " + option("favoured") + " as well.")
+    )
+    return [Notice("threshold_without_side", message)] if sideless else []
+
+
 def result_warnings(result: Result) -> list[Notice]:
     notices = [
         notice
@@ -38,15 +69,6 @@ def result_warnings(result: Result) -> list[Notice]:
         if (notice := doubt(result, j))
     ]
     return notices + two_peaks_in(_analyses_with_two_peaks(result))
-
-
-def two_peaks_in(fits: Sequence[str]) -> list[Notice]:
-    """One warning for further fits, each named as in '"Pain" by "Dose"'; none if there are none."""
-    message = (
-        f"A posterior has two peaks in {listed(fits)}. Its mean lies between them and may be an "
-        "unlikely value: quote the interval."
-    )
-    return [Notice("two_modes", message)] if fits else []
 
 
 def all_warnings(result: Result) -> list[Notice]:
@@ -72,11 +94,16 @@ def reporting_mismatch(result: Result, j: int) -> Notice | None:
     )
     if gap <= (LEAST_GAP if tail < TOO_UNLIKELY else WIDE_GAP):
         return None
-    model = "--model ism " if len(studies.outcomes) == 1 and settings.model != "ism" else ""
+    other = (
+        [option("model", "ism")] if len(studies.outcomes) == 1 and settings.model != "ism" else []
+    )
+    remedy = separated(" ", [*other, option("likelihood", "full")])
     return Notice(
         "reporting_mismatch",
         f'The fit gives "{studies.outcomes[j].name}" a {chance:.0%} chance of being reported, but '
-        f"{reported:,} of the {total:,} studies report it; compare with {model}--likelihood full.",
+        f"{reported:,} of the {total:,} studies report it"
+        + advice("; compare with " + remedy)
+        + ".",
     )
 
 

@@ -7,6 +7,7 @@ from absorb_cli.analyses.moderators.record import Moderator
 from absorb_cli.analyses.pairwise import terminal as fit_summary
 from absorb_cli.analyses.pairwise import terminal_tables as fit_tables
 from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.common.messages import as_keyword, spoken
 from absorb_cli.common.safe_text import printable
 from absorb_cli.document import wording
 from absorb_cli.document.missing_words import sizes_sentence
@@ -56,4 +57,4 @@ def _row(tag: str, cells: list[str]) -> str:
 
 
 def _element(tag: str, text: str, attributes: str = "") -> str:
-    return f"<{tag}{attributes}>{escape(printable(text))}</{tag}>"
+    return f"<{tag}{attributes}>{escape(printable(spoken(text, as_keyword)))}</{tag}>"

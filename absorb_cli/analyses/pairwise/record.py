@@ -6,18 +6,21 @@ from absorb_cli.analyses.moderators.record import Moderator
 from absorb_cli.common.errors import Notice
 from absorb_cli.models.parameters import UNCORRECTED, Draws
 from absorb_cli.models.priors import Priors
-from absorb_cli.posterior.records import Change, DMeasure, Effect, GapForecast, ModelFit, Reporting
+from absorb_cli.posterior.records import (
+    BeforeAfter,
+    DMeasure,
+    GapForecast,
+    ModelFit,
+    Reporting,
+)
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
 
 
 @dataclass(frozen=True)
-class Findings:
-    """One outcome's results. Those that need the corrected model are None without it."""
+class Findings(BeforeAfter):
+    """One outcome's results. `reporting` is None without a correction."""
 
-    uncorrected: Effect
-    corrected: Effect | None
-    change: Change | None
     reporting: Reporting | None
     asymmetry: dict[str, dict[str, float] | None]
 

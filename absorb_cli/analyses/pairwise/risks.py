@@ -1,7 +1,10 @@
 """Absolute effects in words, as GRADE gives them."""
 
+from collections.abc import Iterable
+
 from absorb_cli.analyses.pairwise.absolute import Absolute, Risk, absolute_effects
 from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.common.prose import paragraph
 
 PER = 1000
 # Per 1,000. A smaller risk keeps two digits.
@@ -42,7 +45,19 @@ def risks_sentence(result: Result, outcome: int) -> str:
     if not (absolute := absolute_effects(result, outcome)):
         return ""
     treated = (f"{risk_text(risk)} {fit}" for fit, risk in risks_by_fit(absolute).items())
-    return (
+    return paragraph(
         f"At a risk of {per_thousand(absolute.baseline)} per {PER:,} with the control, the risk "
-        f"with the treatment is {' and '.join(treated)}."
+        f"with the treatment is {' and '.join(treated)}.",
+        cut_off_sentence(result, outcome, risks_by_fit(absolute).values()),
+    )
+
+
+def cut_off_sentence(result: Result, outcome: int, risks: Iterable[Risk]) -> str:
+    """Where a risk ratio or difference would take any of these risks past everyone or no one."""
+    shown_as = result.studies.outcomes[outcome]
+    if shown_as.measure not in ("RR", "RD") or all(r.lower > 0 and r.upper < 1 for r in risks):
+        return ""
+    return (
+        f"At this control risk the {shown_as.measure_name} implies an impossible risk, outside 0 "
+        f"to {PER:,} per {PER:,}. The figures are cut off there, and should not be quoted."
     )

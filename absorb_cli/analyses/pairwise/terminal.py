@@ -2,25 +2,23 @@
 
 import itertools
 import math
-import textwrap
-from collections.abc import Sequence
 
 from absorb_cli.analyses.moderators import words as moderators
 from absorb_cli.analyses.pairwise import terminal_tables as fit_tables
 from absorb_cli.analyses.pairwise.absolute import given_baseline
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.risks import risks_sentence
-from absorb_cli.analyses.pairwise.verdicts import beside_verdicts, fits_sentence, verdicts
-from absorb_cli.common.errors import Notice
+from absorb_cli.analyses.pairwise.verdicts import fits_sentence, verdicts
+from absorb_cli.analyses.pairwise.words import gaps_to_ask_for, heterogeneity_text
+from absorb_cli.common.messages import Voice, as_flag
 from absorb_cli.common.prose import joined
-from absorb_cli.common.safe_text import printable
-from absorb_cli.common.terminal import WIDTH, stacked
+from absorb_cli.common.terminal import WIDTH, paragraphs, stacked, warnings_reminder, wrapped
 from absorb_cli.document import wording
+from absorb_cli.document.conclusions import beside_verdicts
 from absorb_cli.document.missing_words import (
     ASKING,
+    GAPS_SHOWN,
     favoured_sentence,
-    gaps_to_ask_for,
     share_text,
     sizes_sentence,
 )
@@ -32,7 +30,6 @@ from absorb_cli.studies.missing import Missing, Share, missing_shares
 
 # More outcomes than this share one table.
 MOST_SECTIONS = 2
-GAPS_SHOWN = 3
 IMPACT_LABELS = {
     "D1": "first outcome",
     "D2": "second outcome",
@@ -41,7 +38,7 @@ IMPACT_LABELS = {
 }
 
 
-def summary_text(result: Result) -> str:
+def summary_text(result: Result, voice: Voice = as_flag) -> str:
     estimates = [
         *map(wrapped, heading_sentences(result)),
         *_estimate_lines(result),
@@ -55,7 +52,7 @@ def summary_text(result: Result) -> str:
         title = "Whom to write to first, and how far a reply should cut the estimate's variance:"
         gaps = stacked(fit_tables.gap_rows(result, GAPS_SHOWN), names=2)
         sections.append([title, *gaps, wrapped(ASKING)])
-    ending = warnings_reminder(result.warnings) + verdict_text(result)
+    ending = warnings_reminder(result.warnings) + verdict_text(result, voice)
     return "\n\n".join([*map("\n".join, sections), ending])
 
 
@@ -64,28 +61,21 @@ def preamble(result: Result) -> list[str]:
     return [*result.studies.columns_used.splitlines(), *(notice.line for notice in result.warnings)]
 
 
-def warnings_reminder(warnings: Sequence[Notice]) -> str:
-    """A line for the foot of a screen, off whose top the warnings may have scrolled."""
-    count = sum(not notice.is_note for notice in warnings)
-    which = "warning" if count == 1 else f"{count} warnings"
-    return f"Read the {which} above first.\n" if count else ""
-
-
 def verdict_paragraphs(result: Result) -> list[str]:
     """After what their words depend on, and any warning that must stand beside them."""
     named = zip(result.studies.outcomes, verdicts(result), strict=True)
-    paragraphs = [
+    texts = [
         fits_sentence(result),
         favoured_sentence(result.studies, result.settings),
         *(notice.line for notice in beside_verdicts(result.warnings)),
-        *(f"{outcome.name}: {verdict}" for outcome, verdict in named),
-        *(f"{name}: {verdict}" for name, verdict in moderators.verdicts(result)),
+        *(f"{outcome.name}: " + verdict for outcome, verdict in named),
+        *(f"{moderators.title(m)}: {moderators.verdict(result, m)}" for m in result.moderators),
     ]
-    return [text for text in paragraphs if text]
+    return [text for text in texts if text]
 
 
-def verdict_text(result: Result) -> str:
-    return "\n".join(wrapped(text, hanging="  ") for text in verdict_paragraphs(result))
+def verdict_text(result: Result, voice: Voice = as_flag) -> str:
+    return paragraphs(verdict_paragraphs(result), voice)
 
 
 def impact_text(impact: dict[str, DMeasure], converged: bool = True) -> str:
@@ -106,10 +96,6 @@ def impact_line(impact: dict[str, DMeasure], converged: bool = True) -> str:
     return "; ".join(
         f"{name} {d.value:.2f} ({wording.band_text(d, converged)})" for name, d in impact.items()
     )
-
-
-def wrapped(text: str, hanging: str = "") -> str:
-    return textwrap.fill(printable(text), WIDTH, subsequent_indent=hanging, break_on_hyphens=False)
 
 
 def heading_sentences(result: Result) -> list[str]:

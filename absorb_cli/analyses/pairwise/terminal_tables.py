@@ -1,22 +1,20 @@
 """A fit's tables as cells of text, headings first, for a terminal or a notebook."""
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.analyses.pairwise.words import gaps_to_ask_for, pooled_results, pooled_texts
 from absorb_cli.document import wording
-from absorb_cli.document.missing_words import gaps_to_ask_for, share_text
-from absorb_cli.frequentist.standard import Standard
+from absorb_cli.document.missing_words import share_text
 from absorb_cli.posterior.records import Effect
 
 Rows = list[list[str]]
 PREDICTION = "Prediction interval"
-NOT_SAVED = "not saved"
 
 
 def model_rows(result: Result, j: int) -> Rows:
     """One outcome: a row for each result, with the probability of an effect on either side."""
     null = wording.null_value(result.studies.outcomes[j])
     rows = [["", "Estimate", _interval_heading(result), f"P(<{null})", f"P(>{null})", PREDICTION]]
-    for label, effect in phrases.pooled_results(result, j).items():
+    for label, effect in pooled_results(result, j).items():
         estimate, interval, prediction = pooled_texts(result, j, effect)
         chances = ["", ""]
         if isinstance(effect, Effect):
@@ -30,7 +28,7 @@ def compact_rows(result: Result) -> tuple[list[str], list[Rows]]:
     heading = ["", "Estimate", _interval_heading(result), PREDICTION, "D" if result.impact else ""]
     groups: list[Rows] = [[] for _ in result.findings]
     for j, rows in enumerate(groups):
-        for label, effect in phrases.pooled_results(result, j).items():
+        for label, effect in pooled_results(result, j).items():
             corrected = effect is result.findings[j].corrected
             impact = f"{result.impact[f'D{j + 1}'].value:.2f}" if corrected else ""
             rows.append([label, *pooled_texts(result, j, effect), impact])
@@ -49,15 +47,3 @@ def gap_rows(result: Result, most: int) -> Rows:
 
 def _interval_heading(result: Result) -> str:
     return f"{wording.level_text(result.settings.level)} interval"
-
-
-def pooled_texts(result: Result, j: int, effect: Effect | Standard) -> tuple[str, str, str]:
-    """The estimate, its interval and any prediction interval, to the same decimal places."""
-    outcome, places = result.studies.outcomes[j], phrases.pooled_places(result, j)
-    texts = wording.interval_texts(effect.estimate, effect.lower, effect.upper, outcome, places)
-    if isinstance(effect, Standard):
-        return *texts, ""
-    lower, upper = effect.prediction_lower, effect.prediction_upper
-    if lower is None or upper is None:
-        return *texts, NOT_SAVED
-    return *texts, wording.interval_texts(effect.estimate, lower, upper, outcome, places)[1]

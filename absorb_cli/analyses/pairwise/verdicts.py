@@ -1,29 +1,21 @@
 """Each outcome's conclusion in words, shared by the terminal, the JSON and the report."""
 
 from collections import Counter
-from collections.abc import Iterable
 
 from absorb_cli.analyses.pairwise.doubts import reporting_mismatch
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.sensitivity.record import Interval, Sensitivity
-from absorb_cli.common.errors import Notice
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.analyses.sensitivity.record import Sensitivity
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import counted, joined, paragraph
+from absorb_cli.document.conclusions import UNCONVERGED, beyond_text, status
 from absorb_cli.document.methods import words_for
-from absorb_cli.document.wording import level_text, null_value, probability
-from absorb_cli.frequentist.standard import Standard, standard_result
+from absorb_cli.document.wording import level_text, probability
+from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.models.families import family_of
-from absorb_cli.posterior.prediction import side_beyond
-from absorb_cli.posterior.records import Effect
-from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import withheld
 
 # The share of an outcome's results from which a verdict suggests the model that looks at gaps.
 MANY_MISSING = 0.2
-# The warnings without which a verdict would mislead, each with its words in a batch's summary.
-BESIDE_VERDICTS = {
-    "gaps_hold_numbers": "Rows counted as gaps have numbers that were not read",
-    "two_modes": "A posterior has two peaks",
-}
 # By the bands that hold D. The paper's own words would read as a measure of bias.
 _HOW_FAR: dict[tuple[str, ...], str] = {
     ("negligible",): "little",
@@ -32,20 +24,11 @@ _HOW_FAR: dict[tuple[str, ...], str] = {
 }
 
 
-def beyond_text(result: Result, j: int) -> str:
-    """Where an effect beyond the threshold lies, as "below 0.8"; empty without a probability."""
-    settings, outcomes = result.settings, result.studies.outcomes
-    if not settings.threshold or result.findings[j].uncorrected.prob_beyond is None:
-        return ""
-    side = side_beyond(settings.threshold[j], outcomes[j], settings.sides(outcomes)[j])
-    return f"{'below' if side == 'lower' else 'above'} {settings.threshold[j]:g}"
-
-
 def threshold_chances(result: Result, j: int) -> str:
     """A sentence on the probability of an effect beyond the threshold, or none."""
-    effects = result.findings[j].uncorrected, result.findings[j].corrected
-    chances = [probability(e.prob_beyond) for e in effects if e and e.prob_beyond is not None]
-    if not (beyond := beyond_text(result, j)):
+    effects = result.findings[j].effects
+    chances = [probability(e.prob_beyond) for e in effects if e.prob_beyond is not None]
+    if not (beyond := beyond_text(result.settings, result.studies.outcomes, j)):
         return ""
     told = "{} before correction, {} after".format(*chances) if chances[1:] else chances[0]
     return f"The chance of an effect {beyond} is {told}."
@@ -56,7 +39,7 @@ def verdicts(result: Result, sensitivity: Sensitivity | None = None) -> list[str
 
     None says that a conclusion holds: one correction cannot show that, and the next may undo it.
     """
-    caveat = "" if result.converged else "Not converged, so do not rely on this."
+    caveat = "" if result.converged else UNCONVERGED
     assumption = words_for(result.settings.model).assumption(result.settings)
 
     def sentences(j: int) -> list[str]:
@@ -71,7 +54,7 @@ def verdicts(result: Result, sensitivity: Sensitivity | None = None) -> list[str
             _movement(result, j),
         ]
 
-    return [" ".join(filter(None, sentences(j))) for j in range(len(result.findings))]
+    return [paragraph(*sentences(j)) for j in range(len(result.findings))]
 
 
 def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> bool:
@@ -84,10 +67,6 @@ def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> boo
     )
 
 
-def beside_verdicts(warnings: Iterable[Notice]) -> list[Notice]:
-    return [notice for notice in warnings if notice.code in BESIDE_VERDICTS]
-
-
 def fits_sentence(result: Result) -> str:
     """How the standard result differs from the uncorrected one."""
     if len(result.studies.outcomes) == 1:
@@ -96,17 +75,6 @@ def fits_sentence(result: Result) -> str:
         "Standard pools each outcome alone. Uncorrected pools them together, so each borrows from "
         "the others."
     )
-
-
-def status(effect: Effect | Interval | Standard, outcome: Outcome, favoured: str) -> str:
-    """What an interval shows, to follow "the effect"."""
-    if not effect.significant:
-        return "is not significant"
-    null = null_value(outcome)
-    side = "higher" if effect.lower > null else "lower"
-    if favoured == "unknown":
-        return f"is significantly {'above' if side == 'higher' else 'below'} {null}"
-    return f"favours the {'treatment' if side == favoured else 'control'}"
 
 
 def _conclusion(result: Result, j: int) -> str:
@@ -173,8 +141,8 @@ def _movement(result: Result, j: int) -> str:
     many_missing = withheld(result.studies)[:, j].mean() >= MANY_MISSING
     # The paper's models do not ask whether the missing results were significant.
     if many_missing and family_of(result.settings.model).has_percentiles:
-        advice = "try the significance model (--model significance)"
-        return f"{moved}, but many results are unreported: {advice}."
+        other = option("model", "significance")
+        return f"{moved}, but many results are unreported" + advice(": try " + other) + "."
     if change.significance_changed and how_far == "little":
         return f"{moved}: the interval ended near no effect."
     return f"{moved}, which does not rule out reporting bias."

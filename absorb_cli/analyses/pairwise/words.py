@@ -1,75 +1,18 @@
-"""Numbers and names as both the figures and the page print them."""
+"""A fit's pooled results as the terminal, the figures and the reports all print them."""
 
 import math
-import re
 
-import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.sensitivity.record import Interval, Scenario, Sensitivity
-from absorb_cli.common.arrays import Floats
-from absorb_cli.document import wording
-from absorb_cli.document.methods import words_for
-from absorb_cli.document.missing_words import KIND_WORDS
+from absorb_cli.document import phrases, wording
 from absorb_cli.frequentist.standard import Standard, standard_result
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED, outcome_names
-from absorb_cli.posterior.intervals import LARGEST_LOG
-from absorb_cli.posterior.records import Effect
-from absorb_cli.studies.measures import Outcome
-from absorb_cli.studies.table import CellKind, Studies, cell_kinds
+from absorb_cli.posterior.records import Effect, GapForecast
+from absorb_cli.studies.table import CellKind, Studies
 
-NOT_CONVERGED = "Not converged: do not rely on these results"
-TEST_NAMES = {"egger": "Egger", "begg": "Begg"}
-# By the favoured side: whom the effects below no effect favour, and whom those above it.
-FAVOURED = {"lower": ("treatment", "control"), "higher": ("control", "treatment")}
-
-_SYMBOLS = {"mu": "μ", "tau": "τ", "rho": "ρ", "gamma": "γ", "beta": "β"}
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_CORRELATIONS = {"rho_w": "within", "rho_b": "between"}
-_ZONES = (
-    "Unfavourable, significant",
-    "Unfavourable, not significant",
-    "Favourable, not significant",
-    "Favourable, significant",
-)
-# By the favoured side, from the lowest effects upward.
-ZONE_NAMES = {
-    "higher": _ZONES,
-    "lower": _ZONES[::-1],
-    "unknown": (
-        "Lower, significant",
-        "Lower, not significant",
-        "Higher, not significant",
-        "Higher, significant",
-    ),
-}
-
-
-def typeset(numbers: str) -> str:
-    """With true minus signs and bare exponents. Not for users' text."""
-    unsigned_zeros = re.sub(r"-(?=0\.0+\b)", "", numbers)
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", unsigned_zeros).replace("-", "−")
-
-
-def symbol(parameter: str) -> str:
-    """mu1 as μ₁, and rho_w12 as ρ₁₂ within."""
-    stem = parameter.rstrip("0123456789")
-    subscript = parameter[len(stem) :].translate(_SUBSCRIPTS)
-    if stem in _CORRELATIONS:
-        return f"ρ{subscript} {_CORRELATIONS[stem]}"
-    return _SYMBOLS.get(stem, stem) + subscript
-
-
-def p_value(p: float) -> str:
-    """With its sign, as in "= 0.012", and never rounded across 0.05."""
-    return "< 0.001" if p < 0.001 else f"= {wording.number(p, 3 if p < 0.1 else 2, null=0.05)}"
-
-
-def model_label(model: str) -> str:
-    words = words_for(model)
-    return words.label if model == UNCORRECTED else f"Corrected ({words.noun})"
+NOT_SAVED = "not saved"
 
 
 def scale_note(result: Result, outcome: int) -> str:
@@ -99,15 +42,6 @@ def pooled_results(result: Result, outcome: int) -> dict[str, Standard | Effect]
     return results | {"Corrected": findings.corrected} if findings.corrected else results
 
 
-def interval_text(
-    estimate: float, lower: float, upper: float, outcome: Outcome, places: int | None
-) -> str:
-    """As in "0.93 (0.86 to 0.99)", from values on the scale shown."""
-    return typeset(
-        "{} ({})".format(*wording.interval_texts(estimate, lower, upper, outcome, places))
-    )
-
-
 def pooled_places(result: Result, outcome: int) -> int:
     """The same decimal places as on the terminal."""
     uncorrected = result.findings[outcome].uncorrected
@@ -116,60 +50,7 @@ def pooled_places(result: Result, outcome: int) -> int:
 
 def pooled_text(result: Result, outcome: int, effect: Effect | Standard) -> str:
     shown_as, places = result.studies.outcomes[outcome], pooled_places(result, outcome)
-    return interval_text(effect.estimate, effect.lower, effect.upper, shown_as, places)
-
-
-def scenario_label(scenario: Scenario) -> str:
-    """With the terminal's mark, !, if its fit has not converged."""
-    # Only the labels of a range are all ours; others may hold a study's name.
-    label = scenario.label if scenario.value is None else typeset(scenario.label)
-    return label if scenario.converged else f"{label} !"
-
-
-def scenario_text(sensitivity: Sensitivity, outcome: int, interval: Interval) -> str:
-    """With the terminal's marks: * for changed significance and ~ for borderline."""
-    baseline = sensitivity.scenarios[0].intervals[outcome]
-    places = wording.decimals(baseline.lower, baseline.upper) if baseline else None
-    shown_as = sensitivity.outcomes[outcome]
-    text = interval_text(interval.estimate, interval.lower, interval.upper, shown_as, places)
-    text += f"{'*' if interval.changed else ''}{'~' if interval.borderline else ''}"
-    chance = interval.prob_beyond
-    return text if chance is None else f"{text} [{wording.probability(chance)}]"
-
-
-def study_intervals(studies: Studies, outcome: int, level: float) -> Floats:
-    """Each study's estimate and confidence limits on the analysis scale, shaped (study, 3)."""
-    margins = ndtri((1 + level) / 2) * studies.standard_errors[:, [outcome]]
-    return np.asarray(studies.effects[:, [outcome]] + margins * [0, -1, 1])
-
-
-def study_places(studies: Studies, outcome: int, level: float) -> int:
-    """The decimal places that suit the typical study's interval."""
-    _, lowers, uppers = study_intervals(studies, outcome, level)[studies.estimated[:, outcome]].T
-    places = wording.decimals(0, float(np.median(uppers - lowers)))
-    return max(places, 2) if studies.outcomes[outcome].is_ratio else places
-
-
-def study_texts(studies: Studies, outcome: int, level: float) -> list[str]:
-    """Each study's interval, all to the same decimal places, or why it has none."""
-    intervals = study_intervals(studies, outcome, level)
-    shown_as, places = studies.outcomes[outcome], study_places(studies, outcome, level)
-    if shown_as.is_ratio:
-        intervals = np.exp(intervals.clip(-LARGEST_LOG, LARGEST_LOG))
-
-    def number(value: float, is_end: bool) -> str:
-        if shown_as.is_ratio and value < 10.0**-places:
-            return f"{value:.1g}"
-        return wording.number(value, places, wording.null_value(shown_as) if is_end else math.inf)
-
-    return [
-        typeset(f"{number(estimate, False)} ({number(lower, True)} to {number(upper, True)})")
-        if kind == CellKind.REPORTED
-        else KIND_WORDS[kind]
-        for (estimate, lower, upper), kind in zip(
-            intervals.tolist(), cell_kinds(studies)[:, outcome], strict=True
-        )
-    ]
+    return phrases.interval_text(effect.estimate, effect.lower, effect.upper, shown_as, places)
 
 
 def fixed_parameters(result: Result, model: str) -> list[str]:
@@ -181,3 +62,32 @@ def fixed_parameters(result: Result, model: str) -> list[str]:
 def has_percentiles(result: Result) -> bool:
     """Whether the paper's Cochrane reviews describe this fit's D."""
     return len(result.studies.outcomes) == 2 and family_of(result.settings.model).has_percentiles
+
+
+def pooled_texts(result: Result, j: int, effect: Effect | Standard) -> tuple[str, str, str]:
+    """The estimate, its interval and any prediction interval, to the same decimal places."""
+    outcome, places = result.studies.outcomes[j], pooled_places(result, j)
+    texts = wording.interval_texts(effect.estimate, effect.lower, effect.upper, outcome, places)
+    if isinstance(effect, Standard):
+        return *texts, ""
+    lower, upper = effect.prediction_lower, effect.prediction_upper
+    if lower is None or upper is None:
+        return *texts, NOT_SAVED
+    return *texts, wording.interval_texts(effect.estimate, lower, upper, outcome, places)[1]
+
+
+def heterogeneity_text(studies: Studies, outcome: int) -> str:
+    """As "τ = 0.12, I² = 23%, Q = 26.0 (20 df, p = 0.17)"."""
+    # None of them depends on the interval's level.
+    standard = standard_result(studies, outcome, level=0.95)
+    df = int(studies.estimated[:, outcome].sum()) - 1
+    tau = math.sqrt(standard.tau2)
+    tau_text = phrases.typeset(wording.number(tau, wording.decimals(0, 5 * tau))) if tau else "0"
+    p = phrases.p_value(float(scipy.special.chdtrc(df, standard.q)))
+    q = wording.number(standard.q, 1, null=math.inf)
+    return f"τ = {tau_text}, I² = {standard.i2:.0%}, Q = {q} ({df:,} df, p {p})"
+
+
+def gaps_to_ask_for(result: Result) -> list[GapForecast]:
+    """The most informative first. One with an unrelated reason may never have been measured."""
+    return [gap for gap in result.gaps if gap.kind != CellKind.UNRELATED]

@@ -6,6 +6,7 @@ from absorb_cli.analyses.sensitivity.record import (
     Interval,
     Scenario,
 )
+from absorb_cli.common.prose import paragraph
 from absorb_cli.frequentist.estimate import Estimate, Unavailable
 from absorb_cli.frequentist.mantel_haenszel import NO_COUNTS, mantel_haenszel
 from absorb_cli.frequentist.methods import METHOD_LABELS, compare_methods
@@ -35,8 +36,8 @@ def comparison_scenarios(studies: Studies, settings: Settings) -> list[Scenario]
             label,
             None,
             tuple(map(_interval, by_outcome, studies.outcomes)),
-            note=" ".join(
-                dict.fromkeys(r.reason for r in by_outcome if isinstance(r, Unavailable))
+            note=paragraph(
+                *dict.fromkeys(r.reason for r in by_outcome if isinstance(r, Unavailable))
             ),
         )
         for label, by_outcome in results.items()

@@ -1,11 +1,11 @@
 """What a sensitivity analysis says of one outcome, for a reader who skips the table."""
 
+import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from absorb_cli.analyses.pairwise.verdicts import status
 from absorb_cli.analyses.sensitivity.record import (
-    ORIGINS,
     Interval,
     Scenario,
     Span,
@@ -13,153 +13,143 @@ from absorb_cli.analyses.sensitivity.record import (
     tipping_spans,
 )
 from absorb_cli.analyses.sensitivity.words import SYMBOLS
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.common.prose import counted, figure, joined, paragraph
+from absorb_cli.document.blocks import Point
+from absorb_cli.document.conclusions import beyond_text, status
 from absorb_cli.document.wording import probability
-from absorb_cli.posterior.prediction import side_beyond
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, withheld
 
-_TALLIED = {
-    "significance": ("fit of the significance model", "fits of the significance model"),
-    "model": ("fit of ABSORB", "fits of ABSORB"),
-    "comparison": ("comparison method", "comparison methods"),
-    "leave_one_out": ("corrected fit that omits a study", "corrected fits that omit a study"),
-}
-_VARIED = {
-    "missing_studies": "With K more studies that reported nothing",
-    "fixed_rho": "With ABSORB's strength of selection fixed",
+# What each group of rows tries, in the order that a reader needs.
+_LEADS = {
+    "significance": "The significance model",
+    "fixed_odds": "Fixed odds of reporting",
+    "model": "ABSORB's likelihoods and priors",
+    "fixed_rho": "ABSORB with a fixed strength of selection",
+    "missing_studies": "K more studies that reported nothing",
+    "comparison": "Comparison methods",
+    "leave_one_out": "Leaving one study out",
 }
 
 
 def conclusions(
     studies: Studies, settings: Settings, scenarios: Sequence[Scenario]
 ) -> tuple[str, ...]:
-    """A paragraph for each outcome. The first scenario is the uncorrected one."""
+    """For each outcome, its summary and then a line for each point."""
+    found = (Conclusion(studies, settings, scenarios, j) for j in range(len(studies.outcomes)))
     return tuple(
-        _Paragraph(studies, settings, scenarios, j).text() for j in range(len(studies.outcomes))
+        "\n".join([each.summary(), *(f"{point.lead} {point.text}" for point in each.points())])
+        for each in found
     )
 
 
 @dataclass(frozen=True)
-class _Paragraph:
+class Conclusion:
+    """On outcome `j`. The first scenario is the uncorrected one."""
+
     studies: Studies
     settings: Settings
     scenarios: Sequence[Scenario]
     j: int
 
+    def summary(self) -> str:
+        uncorrected, side = self.scenarios[0].intervals[self.j], self._favoured
+        assert uncorrected is not None
+        others = [i for row in self.scenarios[1:] if row.converged and (i := row.intervals[self.j])]
+        source = "" if self.settings.favoured else ", as the input says"
+        return paragraph(
+            f"{side.capitalize()} values are taken to favour the treatment{source}."
+            * (side != "unknown"),
+            f"Uncorrected, the effect {self._status(uncorrected)}.",
+            "That is borderline, so chance alone can change it in any fit."
+            * uncorrected.borderline,
+            f"Under other assumptions it {self._tally(others, 'analysis', 'analyses')}."
+            * bool(others),
+            "Some fits have not converged, and are not counted."
+            * any(not row.converged for row in self.scenarios),
+            "None of its results is marked as unreported." * (not self._has_gaps),
+        )
+
+    def points(self) -> list[Point]:
+        """One for each group of rows, which says what those rows of the table do."""
+        texts = {
+            lead: self._along(group) if group in SYMBOLS else self._among(group)
+            for group, lead in _LEADS.items()
+        } | {"The threshold": self._chances()}
+        return [Point(text, f"{lead}:") for lead, text in texts.items() if text]
+
     @property
-    def favoured(self) -> str:
+    def _favoured(self) -> str:
         return self.settings.sides(self.studies.outcomes)[self.j]
 
-    def text(self) -> str:
-        converged = all(row.converged for row in self.scenarios)
-        sentences = [
-            *([] if converged else ["Some of these fits have not converged."]),
-            *self._uncorrected(),
-            *self._odds(),
-            *self._tallies(),
-            *(sentence for each in _VARIED.items() for sentence in self._along(*each)),
-            *self._chances(),
-        ]
-        return " ".join(sentences)
+    @property
+    def _has_gaps(self) -> bool:
+        return bool(withheld(self.studies)[:, self.j].any() or self.settings.missing_studies)
 
     def _status(self, interval: Interval) -> str:
-        return status(interval, self.studies.outcomes[self.j], self.favoured)
+        return status(interval, self.studies.outcomes[self.j], self._favoured)
 
-    def _chances(self) -> list[str]:
+    def _tally(self, found: Sequence[Interval], one: str, many: str) -> str:
+        """As "favours the treatment in 4 of 6 fits, and is not significant in 2"."""
+        (commonest, count), *others = Counter(map(self._status, found)).most_common()
+        clauses = [f"{commonest} in {count:,} of {counted(len(found), one, many)}"]
+        return ", and ".join([*clauses, *(f"{words} in {count:,}" for words, count in others)])
+
+    def _among(self, group: str) -> str:
+        rows = (row for row in self.scenarios if row.group == group and row.converged)
+        found = [interval for row in rows if (interval := row.intervals[self.j])]
+        return f"the effect {self._tally(found, 'fit', 'fits')}." if found else ""
+
+    def _along(self, group: str) -> str:
+        """Each stretch of a range over which the rows agree, and then where they tip."""
+        fitted, symbol = range_of(self.scenarios, group, self.j), SYMBOLS[group]
+        spans = tipping_spans(self.scenarios, group, self.j, self.studies.outcomes[self.j])
+        # With no gaps the odds bear on nothing, and agreement would read as robustness.
+        if not fitted or (group == "fixed_odds" and not (self._has_gaps or spans)):
+            return ""
+        unsettled = {
+            row.value for row in self.scenarios if row.group == group and not row.converged
+        }
+
+        def words(value: float) -> str:
+            if value in unsettled:
+                return "is unknown, for want of convergence,"
+            return self._status(fitted[value]) + ", but only just," * fitted[value].borderline
+
+        stretches = []
+        for told, members in itertools.groupby(sorted(fitted), words):
+            first, *rest = map(figure, members)
+            stretches.append(f"{told} at {symbol} = {first}{f' to {rest[-1]}' if rest else ''}")
+        even = fitted.get(1) if group == "fixed_odds" else None
+        return paragraph(
+            f"the effect {'; it '.join(stretches)}.",
+            "At 1, what changes it is counting the results said only to be non-significant."
+            * bool(even and even.changed),
+            _tipping(spans, symbol),
+        )
+
+    def _chances(self) -> str:
         """Of an effect beyond the threshold, which may be no effect itself and have no side."""
         chances = [
             interval.prob_beyond
             for row in self.scenarios
             if (interval := row.intervals[self.j]) and interval.prob_beyond is not None
         ]
-        if not (self.settings.threshold and chances[1:]):
-            return []
-        threshold, outcome = self.settings.threshold[self.j], self.studies.outcomes[self.j]
-        where = "below" if side_beyond(threshold, outcome, self.favoured) == "lower" else "above"
+        if not chances[1:]:
+            return ""
+        beyond = beyond_text(self.settings, self.studies.outcomes, self.j)
         before, least, most = map(probability, (chances[0], min(chances[1:]), max(chances[1:])))
-        return [
-            f"The chance of an effect {where} {threshold:g} is {before} with no correction, and "
-            f"from {least} to {most} in the corrected fits."
-        ]
+        return (
+            f"the chance of an effect {beyond} is {before} with no correction, and from {least} "
+            f"to {most} in the corrected fits."
+        )
 
-    def _uncorrected(self) -> list[str]:
-        interval = self.scenarios[0].intervals[self.j]
-        assert interval is not None
-        source = "" if self.settings.favoured else ", as the input says"
-        sentences = [f"Uncorrected, the effect {self._status(interval)}."]
-        if self.favoured != "unknown":
-            side = f"{self.favoured.capitalize()} values are taken to favour the treatment"
-            sentences.insert(0, f"{side}{source}.")
-        if interval.borderline:
-            sentences.append("That is borderline, so chance alone can change it in any fit.")
-        return sentences
 
-    def _odds(self) -> list[str]:
-        fitted = range_of(self.scenarios, "fixed_odds", self.j)
-        has_gaps = withheld(self.studies)[:, self.j].any() or self.settings.missing_studies
-        sentences = [] if has_gaps else ["None of its results is marked as unreported."]
-        if 1 not in fitted:
-            return sentences
-        results = "significant results"
-        results += "" if self.favoured == "unknown" else " that favour the treatment"
-        even = fitted[1]
-        if even.changed:
-            sentences.append(
-                "Counting the results said only to be non-significant is enough to change that: "
-                f"the effect {self._status(even)} even if significance had no bearing on reporting."
-            )
-        if has_gaps or self._spans("fixed_odds"):
-            lead = f"With {results} at a fixed ratio of the others' odds of being reported"
-            sentences += self._along("fixed_odds", lead)
-        return sentences
-
-    def _tallies(self) -> list[str]:
-        tallies = []
-        for group, (one, many) in _TALLIED.items():
-            found = [
-                i for row in self.scenarios if row.group == group and (i := row.intervals[self.j])
-            ]
-            if found:
-                agreeing = sum(not interval.changed for interval in found)
-                tallies.append(f"{agreeing} of {counted(len(found), one, many)}")
-        return [f"Significance is the same as uncorrected in {joined(tallies)}."] if tallies else []
-
-    def _spans(self, group: str) -> list[Span]:
-        return tipping_spans(self.scenarios, group, self.j, self.studies.outcomes[self.j])
-
-    def _along(self, group: str, lead: str) -> list[str]:
-        """A sentence on what happens along one range, if it was fitted."""
-        fitted, symbol = range_of(self.scenarios, group, self.j), SYMBOLS[group]
-        origin = ORIGINS[group]
-        if origin not in fitted:
-            return []
-        clauses = [self._change(span, group) for span in self._spans(group)]
-        if not clauses:
-            reach = f"from {min(fitted):g} to {max(fitted):g}" if len(fitted) > 1 else f"= {origin}"
-            barely = ", in places only just" if any(i.borderline for i in fitted.values()) else ""
-            clauses = [f"the effect {self._status(fitted[origin])} for {symbol} {reach}{barely}"]
-        if fitted[origin].changed and group != "fixed_odds":
-            clauses.append(f"at {symbol} = {origin} it already differs from the uncorrected result")
-        return [f"{lead}, {'; '.join(clauses)}."]
-
-    def _change(self, span: Span, group: str) -> str:
-        fitted, symbol = range_of(self.scenarios, group, self.j), SYMBOLS[group]
-        converged = all(row.converged for row in self.scenarios if row.group == group)
-        unsure = "too close to call" if converged else "uncertain for want of convergence"
-
-        def effect_at(value: float) -> str:
-            return f"the effect {self._status(fitted[value])} at {symbol} = {value:g}"
-
-        if span.near is not None and span.far is not None:
-            return (
-                f"significance changes between {symbol} = {span.near:g} and {span.far:g}, where "
-                f"the effect {self._status(fitted[span.far])}"
-            )
-        if span.far is not None:
-            known = f"{effect_at(span.far)}, but {unsure} before"
-        elif span.near is not None:
-            known = f"{effect_at(span.near)}, but {unsure} from there to {span.end:g}"
-        else:
-            known = f"significance is {unsure} as far as {symbol} = {span.end:g}"
-        return f"{known}, so no tipping point can be placed"
+def _tipping(spans: Sequence[Span], symbol: str) -> str:
+    placed = [
+        f"between {symbol} = {figure(s.ends[0])} and {figure(s.ends[1])}" for s in spans if s.ends
+    ]
+    if placed:
+        others = " No other tipping point can be placed." * (len(placed) < len(spans))
+        return f"Significance changes {joined(placed)}.{others}"
+    return "That is too uncertain to place a tipping point." if spans else ""

@@ -6,25 +6,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.figures.catalogue import Picture, pictures_of
 from absorb_cli.analyses.sensitivity.record import (
     GROUP_TITLES,
     Scenario,
     Sensitivity,
     tipping_spans,
 )
-from absorb_cli.analyses.sensitivity.words import SYMBOLS, key_text, span_text
-from absorb_cli.document import wording
+from absorb_cli.analyses.sensitivity.words import (
+    SYMBOLS,
+    key_text,
+    scenario_label,
+    scenario_text,
+    span_text,
+)
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import style
-from absorb_cli.document.figures.lettering import style_for
 from absorb_cli.document.figures.overview_layout import overview_figure
 from absorb_cli.document.figures.panels import Sheet
-from absorb_cli.document.figures.rows import Column, Gap, Mark, Row, row_label, view_of
+from absorb_cli.document.figures.pictures import Figures
+from absorb_cli.document.figures.rows import Mark, PlotColumn, Row, Unplotted, row_label, view_of
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
 
-NAME = "sensitivity"
 # So that the figure stays on one page; the report's table has them all.
 MOST_LEFT_OUT_SHOWN = 12
 # More outcomes than this leave no room for numbers.
@@ -34,15 +37,10 @@ NARROW_COLUMN = 12
 SOME_NOT_CONVERGED = "Rows marked ! have not converged: do not rely on them"
 
 
-def sensitivity_figure(sensitivity: Sensitivity, file_format: str = "png") -> bytes:
-    """The figure as a png, svg or pdf file."""
-    return sensitivity_picture(sensitivity, file_format).content
-
-
-def sensitivity_picture(sensitivity: Sensitivity, file_format: str) -> Picture:
-    names = [outcome.name for outcome in sensitivity.outcomes]
-    with style_for([*names, *(scenario.label for scenario in sensitivity.scenarios)]):
-        return pictures_of(NAME, [draw_sensitivity(sensitivity)], file_format)[0]
+def sensitivity_figures(found: Sensitivity) -> Figures:
+    users_words = [*(each.name for each in found.outcomes), *(row.label for row in found.scenarios)]
+    drawers = {"sensitivity": lambda: [draw_sensitivity(found)]}
+    return Figures(drawers, users_words, found.fit_digest or found.table_sha256, found.converged)
 
 
 def draw_sensitivity(sensitivity: Sensitivity) -> Sheet:
@@ -59,15 +57,16 @@ def draw_sensitivity(sensitivity: Sensitivity) -> Sheet:
         baseline = sensitivity.scenarios[0].intervals[j]
         ends = analysis_scale(baseline, outcome)[1:] if baseline else []
         band = (ends[0], ends[1]) if ends else None
-        columns.append(Column(outcome, view_of(rows, j, ends), band, sides[j]))
+        columns.append(PlotColumn(outcome, view_of(rows, j, ends), band, sides[j]))
     level = wording.level_text(sensitivity.settings.level)
     alarm = "" if sensitivity.converged else SOME_NOT_CONVERGED
     band_note = "The grey band is the uncorrected interval."
     differs = "significance differs from the uncorrected result."
+    key = key_text(sensitivity, has_numbers=_has_numbers(sensitivity))
     caption = (
         f"The pooled effects with {level} intervals under other assumptions and methods. The "
         "intervals are credible intervals, except for the comparison methods, which give "
-        f"confidence intervals. {band_note} At an open marker, {differs} {key_text(sensitivity)}"
+        f"confidence intervals. {band_note} At an open marker, {differs} {key}"
     )
     if not _has_numbers(sensitivity):
         note = f"{band_note} An open marker: {differs} n/a: not available."
@@ -85,16 +84,16 @@ def _has_numbers(sensitivity: Sensitivity) -> bool:
 
 
 def _scenario_row(sensitivity: Sensitivity, scenario: Scenario) -> Row:
-    cells: list[Mark | Gap] = []
+    cells: list[Mark | Unplotted] = []
     for j, interval in enumerate(scenario.intervals):
         if interval is None:
-            cells.append(Gap("not available" if _has_numbers(sensitivity) else "n/a"))
+            cells.append(Unplotted("not available" if _has_numbers(sensitivity) else "n/a"))
             continue
         estimate, lower, upper = analysis_scale(interval, sensitivity.outcomes[j])
-        text = phrases.scenario_text(sensitivity, j, interval)
+        text = scenario_text(sensitivity, j, interval)
         colour = style.DARK_VERMILION if interval.changed else style.INK
         cells.append(Mark(estimate, lower, upper, text, colour, "o", hollow=interval.changed))
-    return Row(row_label(phrases.scenario_label(scenario)), tuple(cells))
+    return Row(row_label(scenario_label(scenario)), tuple(cells))
 
 
 def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scenario]) -> list[Row]:
@@ -106,7 +105,7 @@ def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scen
         spans = tipping_spans(sensitivity.scenarios, group, j, outcome)
         texts = list(dict.fromkeys(phrases.typeset(span_text(span)) for span in spans))
         lines = "\n".join(texts) or "none in this range"
-        cells.append(Gap(lines if _has_numbers(sensitivity) else _narrowed(lines)))
+        cells.append(Unplotted(lines if _has_numbers(sensitivity) else _narrowed(lines)))
     return [Row("Tipping point", tuple(cells))]
 
 

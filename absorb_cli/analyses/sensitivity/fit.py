@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from absorb_cli.analyses.pairwise.doubts import two_peaks_in
 from absorb_cli.analyses.pairwise.fit import fit_with
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.sensitivity.comparison_rows import comparison_scenarios
 from absorb_cli.analyses.sensitivity.conclusions import conclusions
-from absorb_cli.analyses.sensitivity.plan import PlannedFit, plan_fits, under
+from absorb_cli.analyses.sensitivity.plan import PlannedFit, plan_fits
 from absorb_cli.analyses.sensitivity.record import Interval, Scenario, Sensitivity
 from absorb_cli.analyses.sensitivity.saved import table_digest
 from absorb_cli.analyses.sensitivity.tipping import tipping_points
 from absorb_cli.analyses.sensitivity.words import SET_ASIDE
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.models.families import build_model, family_of
 from absorb_cli.models.parameters import UNCORRECTED, mean_names
 from absorb_cli.posterior.intervals import pooled_effect, summarise
-from absorb_cli.posterior.modes import two_modes
+from absorb_cli.posterior.modes import two_modes, two_peaks_in
 from absorb_cli.posterior.prediction import chance_beyond
 from absorb_cli.posterior.records import Effect
 from absorb_cli.sampling.run import Progress, sample, titled
@@ -46,7 +46,11 @@ def analyse_sensitivity(
 ) -> Sensitivity:
     """Every fit uses the one seed, so each row is what `absorb fit` gives with its options."""
     if settings.model == UNCORRECTED:
-        raise InputError("A sensitivity analysis varies the correction. Drop --model nbc.")
+        raise InputError(
+            "A sensitivity analysis varies the correction. Drop "
+            + option("model", UNCORRECTED)
+            + "."
+        )
     settings = settings.seeded().for_outcomes(studies.outcomes)
     fits = plan_fits(studies, settings, variations)
     # The fit that the rest depart from: it refuses what cannot be fitted, and gives the warnings.
@@ -83,7 +87,7 @@ def analyse_sensitivity(
 
 def _warnings(base: Result, scenarios: Sequence[Scenario]) -> list[Notice]:
     """The base fit's, and the significance model's; its lack of gaps is in its rows' notes."""
-    further = family_of("significance").warnings(base.studies, under(base.settings, "significance"))
+    further = family_of("significance").warnings(base.studies, base.settings.under("significance"))
     notices = [
         replace(notice, message=SET_ASIDE) if notice.code == "studies_set_aside" else notice
         for notice in base.warnings
@@ -91,14 +95,14 @@ def _warnings(base: Result, scenarios: Sequence[Scenario]) -> list[Notice]:
     ]
     notices += [notice for notice in further if notice not in notices and notice.code != "no_gaps"]
     if unconverged := [row.label for row in scenarios if not row.converged]:
-        message = f"Not converged: {'; '.join(unconverged)}. Run more iterations."
-        notices.append(Notice("not_converged", message))
+        message = f"Not converged: {'; '.join(unconverged)}."
+        notices.append(Notice("not_converged", message + advice(" Run more iterations.")))
     return notices
 
 
 def _found_in(base: Result) -> dict[tuple[Settings, int | None], _Found]:
     effects: dict[Settings, list[Effect]] = {
-        under(base.settings, UNCORRECTED): [found.uncorrected for found in base.findings],
+        base.settings.under(UNCORRECTED): [found.uncorrected for found in base.findings],
         base.settings: [found.corrected for found in base.findings if found.corrected],
     }
     return {
@@ -118,7 +122,7 @@ def _fit(
     try:
         model = build_model(planned.table(studies), settings, settings.model)
     except InputError as error:
-        return _nothing(studies, str(error))
+        return _nothing(studies, error.message)
     run = sample(model, settings, jobs, progress)
     effects, two_peaked, sides = [], [], base.sides(studies.outcomes)
     for j, name in enumerate(mean_names(len(studies.outcomes))):

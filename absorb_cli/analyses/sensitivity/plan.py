@@ -35,9 +35,9 @@ class PlannedFit:
 
 def plan_fits(studies: Studies, base: Settings, variations: Variations) -> list[PlannedFit]:
     """The uncorrected model, then the fits of `base`'s own model, then those of the other."""
-    by_significance = _significance_fits(studies, under(base, "significance"), variations)
+    by_significance = _significance_fits(studies, base.under("significance"), variations)
     if "fix_rho" in MODELS[base.model]:
-        fits = by_significance + _absorb_fits(studies, under(base, "absorb"), variations)
+        fits = by_significance + _absorb_fits(studies, base.under("absorb"), variations)
     else:
         fits = _absorb_fits(studies, base, variations) + by_significance
     if variations.leave_one_out:
@@ -45,12 +45,7 @@ def plan_fits(studies: Studies, base: Settings, variations: Variations) -> list[
             PlannedFit("leave_one_out", f"Without {studies.labels[row]}", base, without=int(row))
             for row in np.flatnonzero(~silent_rows(studies))
         ]
-    return [PlannedFit("uncorrected", "Uncorrected", under(base, UNCORRECTED)), *fits]
-
-
-def under(settings: Settings, model: str) -> Settings:
-    """The same settings for another model, less those that it has no use for."""
-    return replace(settings, model=model, **{n: getattr(Settings, n) for n in MODELS[model]})
+    return [PlannedFit("uncorrected", "Uncorrected", base.under(UNCORRECTED)), *fits]
 
 
 def _absorb_fits(studies: Studies, base: Settings, variations: Variations) -> list[PlannedFit]:
@@ -102,7 +97,7 @@ def _significance_fits(
     odds = {ratio: replace(base, fix_odds=ratio) for ratio in sorted({1.0, *odds_values})}
     if not studies.non_significant.any():
         # The same posterior; a second run of it could differ in significance by chance alone.
-        odds[1.0] = under(base, UNCORRECTED)
+        odds[1.0] = base.under(UNCORRECTED)
     return fits + [
         PlannedFit(
             "fixed_odds", f"Reporting odds ratio = {ratio:g}", settings, ratio, objection=objection

@@ -109,6 +109,8 @@ class Sensitivity:
     conclusions: tuple[str, ...]
     warnings: tuple[Notice, ...]
     choices: tuple[str, ...] = ()
+    # Of the fit that it was saved beside, if there was one.
+    fit_digest: str | None = None
 
     @property
     def converged(self) -> bool:

@@ -1,23 +1,106 @@
-"""The methods paragraph on a sensitivity analysis, written from the rows that were fitted."""
+"""A sensitivity analysis in a report: its section, and its paragraph of the Methods."""
 
+import itertools
+from dataclasses import replace
+
+from absorb_cli.analyses.sensitivity.conclusions import Conclusion
 from absorb_cli.analyses.sensitivity.record import (
+    GROUP_TITLES,
     MANTEL_HAENSZEL_LABEL,
     SARACINI_LABEL,
     Scenario,
     Sensitivity,
 )
-from absorb_cli.common.prose import counted, figure, joined
+from absorb_cli.analyses.sensitivity.words import IN_BRACKETS, scenario_label, scenario_text
+from absorb_cli.common.citations import BAI, SARACINI, cited
+from absorb_cli.common.prose import counted, figure, joined, paragraph
+from absorb_cli.document import wording
+from absorb_cli.document.blocks import (
+    INTERVALS_ACROSS,
+    Answer,
+    Cell,
+    Group,
+    Line,
+    Paragraph,
+    Point,
+    Section,
+    Shown,
+    Table,
+    outcome_heading,
+)
+from absorb_cli.settings import Settings
+from absorb_cli.studies.table import Studies
 
 _OTHER_METHODS = {
     SARACINI_LABEL: (
-        "an adjustment that takes every withheld result to be non-significant (Saracini and Held, "
-        "2024)"
+        "an adjustment that takes every withheld result to be non-significant" + cited(SARACINI)
     ),
     MANTEL_HAENSZEL_LABEL: "the Mantel–Haenszel method with no continuity correction",
 }
 
 
-def sensitivity_sentences(sensitivity: Sensitivity) -> list[str]:
+def answers(sensitivity: Sensitivity, studies: Studies) -> list[Answer]:
+    """Worded afresh, since conclusions that were saved long ago may claim more than their rows."""
+    studies = replace(studies, outcomes=sensitivity.outcomes)
+    return [
+        Answer(outcome.name, found.summary(), points=found.points())
+        for j, outcome in enumerate(studies.outcomes)
+        for found in [Conclusion(studies, sensitivity.settings, sensitivity.scenarios, j)]
+    ]
+
+
+def section(sensitivity: Sensitivity, studies: Studies, settings: Settings) -> Section:
+    """Beside a fit with these `settings`."""
+    own, level = (wording.level_text(each.level) for each in (sensitivity.settings, settings))
+    alarm = "Some of these fits have not converged. Do not rely on the rows marked !."
+    blocks = [
+        None if sensitivity.converged else Paragraph(alarm, "alarm"),
+        *answers(sensitivity, studies),
+        Point("", f"These are {own} intervals, where the rest of the report has {level} intervals.")
+        if own != level
+        else None,
+        "The analysis was run with another seed or other settings than the main fit, so their "
+        "numbers can differ." * (not sensitivity.settings.samples_as(settings)),
+        Shown("sensitivity"),
+        _table(sensitivity),
+    ]
+    return Section("sensitivity", "Sensitivity analysis", blocks, "Sensitivity")
+
+
+def _table(sensitivity: Sensitivity) -> Table:
+    groups = []
+    for group, members in itertools.groupby(sensitivity.scenarios, lambda row: row.group):
+        scenarios = list(members)
+        rows: list[Line] = [
+            [
+                scenario_label(scenario),
+                *(
+                    Cell(
+                        scenario_text(sensitivity, j, found),
+                        "flagged" if found.changed else "",
+                    )
+                    if found
+                    else Cell("not available", "absent")
+                    for j, found in enumerate(scenario.intervals)
+                ),
+            ]
+            for scenario in scenarios
+        ]
+        note = paragraph(*dict.fromkeys(row.note for row in scenarios if row.note))
+        groups.append(Group(rows, GROUP_TITLES[group], note))
+    outcomes = sensitivity.outcomes
+    caption = paragraph(
+        f"Estimates with {wording.level_text(sensitivity.settings.level)} intervals in every "
+        "analysis. * Significance differs from the uncorrected result. ~ An end of the interval is "
+        "within Monte Carlo error of no effect.",
+        "! Not converged." * (not sensitivity.converged),
+        IN_BRACKETS * bool(sensitivity.settings.threshold),
+    )
+    header: Line = ["Analysis", *map(outcome_heading, outcomes)]
+    return Table(header, groups, caption, most_across=INTERVALS_ACROSS)
+
+
+def methods_sentences(sensitivity: Sensitivity) -> list[str]:
     def fitted(group: str) -> list[Scenario]:
         return [row for row in sensitivity.scenarios if row.group == group and any(row.intervals)]
 
@@ -43,12 +126,12 @@ def sensitivity_sentences(sensitivity: Sensitivity) -> list[str]:
     if fitted("leave_one_out"):
         clauses.append("left out each study in turn")
     if comparisons := _comparisons(fitted("comparison")):
-        clauses.append(f"applied {comparisons}")
+        clauses.append("applied " + comparisons)
     if not clauses:
         return []
     sentences = [
         f"In a sensitivity analysis (absorb {sensitivity.version}, seed "
-        f"{sensitivity.settings.seed}) we {joined(clauses)}."
+        f"{sensitivity.settings.seed}) we " + joined(clauses) + "."
     ]
     if fitted("significance") or len(odds) > 1:
         sentences.append(
@@ -63,7 +146,5 @@ def sensitivity_sentences(sensitivity: Sensitivity) -> list[str]:
 def _comparisons(rows: list[Scenario]) -> str:
     named = [_OTHER_METHODS[row.label] for row in rows if row.label in _OTHER_METHODS]
     if papers := len(rows) - len(named):
-        named.insert(
-            0, f"{papers} of the comparison methods of the ABSORB paper (Bai et al., 2021)"
-        )
+        named.insert(0, f"{papers} of the comparison methods of the ABSORB paper" + cited(BAI))
     return joined(named)

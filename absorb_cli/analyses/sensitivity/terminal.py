@@ -4,13 +4,12 @@ import itertools
 import textwrap
 from collections.abc import Sequence
 
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.terminal import warnings_reminder, wrapped
-from absorb_cli.analyses.pairwise.verdicts import beside_verdicts
 from absorb_cli.analyses.sensitivity.record import GROUP_TITLES, Scenario, Sensitivity
-from absorb_cli.analyses.sensitivity.words import key_text
-from absorb_cli.common.terminal import aligned, shortened
+from absorb_cli.analyses.sensitivity.words import key_text, scenario_text
+from absorb_cli.common.messages import Voice, as_flag
+from absorb_cli.common.terminal import aligned, paragraphs, shortened, warnings_reminder, wrapped
 from absorb_cli.document import wording
+from absorb_cli.document.conclusions import beside_verdicts
 
 # With these a table is about 80 columns wide.
 OUTCOMES_PER_TABLE = 2
@@ -20,25 +19,27 @@ LONGEST_TEXT = 60
 MARKS = "* significance differs from the uncorrected result; ~ borderline; ! not converged."
 
 
-def sensitivity_text(sensitivity: Sensitivity) -> str:
+def sensitivity_text(sensitivity: Sensitivity, voice: Voice = as_flag) -> str:
     every = range(len(sensitivity.outcomes))
     across = 1 if sensitivity.settings.threshold else OUTCOMES_PER_TABLE
     tables = [_table(sensitivity, every[first : first + across]) for first in every[::across]]
     key = f"{MARKS} {key_text(sensitivity)} The seed is {sensitivity.settings.seed}."
-    notes = dict.fromkeys(f"n/a: {row.note}" for row in sensitivity.scenarios if row.note)
-    footer = "\n".join([wrapped(key), *(wrapped(note, hanging="  ") for note in notes)])
-    ending = warnings_reminder(sensitivity.warnings) + conclusions_text(sensitivity)
+    notes = dict.fromkeys("n/a: " + row.note for row in sensitivity.scenarios if row.note)
+    footer = "\n".join(filter(None, [wrapped(key), paragraphs(notes, voice)]))
+    ending = warnings_reminder(sensitivity.warnings) + conclusions_text(sensitivity, voice)
     return "\n\n".join([*tables, footer, ending])
 
 
-def conclusions_text(sensitivity: Sensitivity) -> str:
-    named = zip(sensitivity.outcomes, sensitivity.conclusions, strict=True)
-    paragraphs = [
-        *sensitivity.choices,
-        *(notice.line for notice in beside_verdicts(sensitivity.warnings)),
-        *(f"{outcome.name}: {text}" for outcome, text in named),
-    ]
-    return "\n".join(wrapped(text, hanging="  ") for text in paragraphs)
+def conclusions_text(sensitivity: Sensitivity, voice: Voice = as_flag) -> str:
+    alarms = (notice.line for notice in beside_verdicts(sensitivity.warnings))
+    lines = [paragraphs([*sensitivity.choices, *alarms], voice)]
+    for outcome, conclusion in zip(sensitivity.outcomes, sensitivity.conclusions, strict=True):
+        first, *points = conclusion.split("\n")
+        lines += [
+            wrapped(f"{outcome.name}: {first}", "  "),
+            *(wrapped(f"  - {p}", "    ") for p in points),
+        ]
+    return "\n".join(filter(None, lines))
 
 
 def _table(sensitivity: Sensitivity, shown: Sequence[int]) -> str:
@@ -62,7 +63,7 @@ def _rows(sensitivity: Sensitivity, row: Scenario, shown: Sequence[int]) -> list
     *above, last = _lines(row.label, LABEL_WIDTH, indent="  ")
     cells = [
         # Plain minus signs, which can be pasted into other programs.
-        phrases.scenario_text(sensitivity, j, interval).replace("−", "-")
+        scenario_text(sensitivity, j, interval).replace("−", "-")
         if (interval := row.intervals[j])
         else "n/a"
         for j in shown

@@ -1,12 +1,13 @@
 """Words for the rows of a sensitivity analysis, shared by the terminal, the figure and the page."""
 
-from absorb_cli.analyses.sensitivity.record import Sensitivity, Span
-from absorb_cli.document import wording
+from absorb_cli.analyses.sensitivity.record import Interval, Scenario, Sensitivity, Span
+from absorb_cli.document import phrases, wording
 
 SET_ASIDE = (
     "Studies with no result in this analysis count only in the rows of the significance model, of "
     "ABSORB-ISM and of Saracini and Held's wA. The others set them aside."
 )
+IN_BRACKETS = "In square brackets is the chance of an effect beyond the threshold."
 SYMBOLS = {"missing_studies": "K", "fixed_rho": "ρ", "fixed_odds": "odds ratio"}
 _MEANINGS = {
     "missing_studies": "K counts studies outside the table that reported nothing.",
@@ -31,15 +32,15 @@ def span_text(span: Span) -> str:
     return "{:g} to {:g}".format(*span.ends) if span.ends else "cannot be placed"
 
 
-def key_text(sensitivity: Sensitivity) -> str:
+def key_text(sensitivity: Sensitivity, *, has_numbers: bool = True) -> str:
     """What the rows depart from, and what the ranges mean."""
     settings = sensitivity.settings
     base = wording.model_description(settings, settings.missing_studies)
     groups = dict.fromkeys(row.group for row in sensitivity.scenarios)
     sentences = [f"Each corrected fit departs as its row and heading say from {base}."]
     sentences += [_MEANINGS[group] for group in groups if group in _MEANINGS]
-    if settings.threshold:
-        sentences.append("In square brackets is the chance of an effect beyond the threshold.")
+    if settings.threshold and has_numbers:
+        sentences.append(IN_BRACKETS)
     if len(sensitivity.outcomes) > 1:
         sentences.append("A row's value applies to every outcome at once.")
     sentences.append(
@@ -47,3 +48,23 @@ def key_text(sensitivity: Sensitivity) -> str:
         "fitted values that are not borderline, since another seed would move it."
     )
     return " ".join(sentences)
+
+
+def scenario_label(scenario: Scenario) -> str:
+    """With the terminal's mark, !, if its fit has not converged."""
+    # Only the labels of a range are all ours; others may hold a study's name.
+    label = scenario.label if scenario.value is None else phrases.typeset(scenario.label)
+    return label if scenario.converged else f"{label} !"
+
+
+def scenario_text(sensitivity: Sensitivity, outcome: int, interval: Interval) -> str:
+    """With the terminal's marks: * for changed significance and ~ for borderline."""
+    baseline = sensitivity.scenarios[0].intervals[outcome]
+    places = wording.decimals(baseline.lower, baseline.upper) if baseline else None
+    shown_as = sensitivity.outcomes[outcome]
+    text = phrases.interval_text(
+        interval.estimate, interval.lower, interval.upper, shown_as, places
+    )
+    text += f"{'*' if interval.changed else ''}{'~' if interval.borderline else ''}"
+    chance = interval.prob_beyond
+    return text if chance is None else f"{text} [{wording.probability(chance)}]"

@@ -11,6 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
+from absorb_cli.common.prose import cut_short
 from absorb_cli.common.safe_text import printable
 from absorb_cli.document.figures.style import FONT, FONT_SIZE, figure_style
 
@@ -58,26 +59,18 @@ def fitted(
     """The name wrapped to `width` inches, and shortened if it needs more lines than there are."""
     name = drawable(name)
     kept = min(len(name), LONGEST_NAME)
-    natural = text_width(_shortened(name, kept), size, bold)
+    natural = text_width(cut_short(name, kept), size, bold)
     if natural <= width:
-        return _shortened(name, kept)
+        return cut_short(name, kept)
     columns = int(kept * width / natural) + 1
     while True:
-        lines = textwrap.wrap(_shortened(name, kept), columns)
+        lines = textwrap.wrap(cut_short(name, kept), columns)
         if len(lines) > most_lines:
             kept = min(kept - 1, columns * most_lines)
         elif columns > 1 and text_width("\n".join(lines), size, bold) > width:
             columns -= 1
         else:
             return "\n".join(lines)
-
-
-def _shortened(name: str, length: int) -> str:
-    """Cut from the middle: names that begin alike often differ in a final year or letter."""
-    if len(name) <= length:
-        return name
-    tail = length // 4
-    return f"{name[: max(length - tail - 1, 0)]}…{name[len(name) - tail :]}"
 
 
 def _one_line(name: str) -> str:

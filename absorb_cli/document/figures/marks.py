@@ -7,14 +7,22 @@ from matplotlib.axes import Axes
 
 from absorb_cli.document.figures import panels
 from absorb_cli.document.figures.lettering import fitted
-from absorb_cli.document.figures.rows import DIAMOND, GAP_LOOK, LINE, TEXT_SIZE, Column, Mark, Row
+from absorb_cli.document.figures.rows import (
+    DIAMOND,
+    GAP_LOOK,
+    LINE,
+    TEXT_SIZE,
+    Mark,
+    PlotColumn,
+    Row,
+)
 from absorb_cli.document.figures.scales import measure_label, set_ticks
 from absorb_cli.document.figures.sides import label_sides
 
 GAP_SHADE, BAND_SHADE = "#FBEBCF", "#E8E8E8"
 
 
-def draw_frame(axes: Axes, column: Column, depth: float, width: float) -> None:
+def draw_frame(axes: Axes, column: PlotColumn, depth: float, width: float) -> None:
     axes.set(xlim=column.limits, ylim=(depth, 0), yticks=[], facecolor="none")
     axes.spines["left"].set_visible(False)
     label = fitted(measure_label(column.outcome), width + 0.3, 2, TEXT_SIZE)
@@ -25,7 +33,7 @@ def draw_frame(axes: Axes, column: Column, depth: float, width: float) -> None:
 
 
 def draw_cells(
-    axes: Axes, column: Column, outcome: int, rows: Sequence[Row], middles: Sequence[float]
+    axes: Axes, column: PlotColumn, outcome: int, rows: Sequence[Row], middles: Sequence[float]
 ) -> None:
     marks: list[tuple[float, Mark]] = []
     # The line of no effect and the band break for words, which would be hard to read over them.

@@ -2,7 +2,7 @@
 
 import math
 import string
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,14 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import style
 from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.rows import IntervalTable
 from absorb_cli.document.figures.scales import measure_label, set_ticks
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.table import Studies
 
 SMALL = style.FONT_SIZE - 1
 # Inches that a panel loses to its vertical axis and margins.
@@ -36,11 +36,16 @@ ALARM_LOOK: dict[str, Any] = {
 NULL_LINE: dict[str, Any] = {"color": style.INK, "linewidth": 0.5, "zorder": 1.5}
 
 
-class Judged(Protocol):
-    """A fit or a network."""
+class Converging(Protocol):
+    """Any result."""
 
     @property
     def converged(self) -> bool: ...
+
+
+class OfStudies(Converging, Protocol):
+    @property
+    def studies(self) -> Studies: ...
 
 
 @dataclass(frozen=True)
@@ -64,11 +69,11 @@ def model_line(model: str) -> dict[str, Any]:
     return {"color": model_colour(model), "linestyle": "--" if model == UNCORRECTED else "-"}
 
 
-def model_keys(result: Result) -> list[Artist]:
-    return [Line2D([], [], label=phrases.model_label(m), **model_line(m)) for m in result.models]
+def model_keys(models: Iterable[str]) -> list[Artist]:
+    return [Line2D([], [], label=phrases.model_label(m), **model_line(m)) for m in models]
 
 
-def new_figure(result: Judged, height: float, width: float = style.WIDTH) -> Figure:
+def new_figure(result: Converging, height: float, width: float = style.WIDTH) -> Figure:
     """A figure that says so if the fit has not converged, since it may travel without the page."""
     figure = Figure(figsize=(width, height + ALARM_HEIGHT * (not result.converged)))
     figure.set_layout_engine("constrained", w_pad=0.06, h_pad=0.06, wspace=0.05, hspace=0.04)
@@ -78,7 +83,7 @@ def new_figure(result: Judged, height: float, width: float = style.WIDTH) -> Fig
 
 
 def outcome_panels(
-    result: Result, height: float, notes: Sequence[str]
+    result: OfStudies, height: float, notes: Sequence[str]
 ) -> tuple[Figure, list[Axes]]:
     """A titled panel per outcome, in rows, each with a note under its title."""
     names = [outcome.name for outcome in result.studies.outcomes]
@@ -86,7 +91,7 @@ def outcome_panels(
 
 
 def titled_panels(
-    result: Result, height: float, titles: Sequence[str], notes: Sequence[str], across: int
+    result: OfStudies, height: float, titles: Sequence[str], notes: Sequence[str], across: int
 ) -> tuple[Figure, list[Axes]]:
     """`height` is that of a figure with one row of panels."""
     width = style.WIDTH if across > 1 else LONE_WIDTH
@@ -103,7 +108,7 @@ def titled_panels(
 
 
 def stacked_panels(
-    result: Result, panel_height: float, width: float, title_room: float
+    result: OfStudies, panel_height: float, width: float, title_room: float
 ) -> tuple[Figure, list[Axes]]:
     """A titled panel per outcome, one under another, each for a few labelled intervals."""
     names = [outcome.name for outcome in result.studies.outcomes]
@@ -146,3 +151,8 @@ def add_legend(figure: Figure, keys: Sequence[Artist], columns: int = 4) -> None
     figure.legend(
         handles=keys, loc="outside lower center", ncols=columns, fontsize=SMALL, handlelength=2.4
     )
+
+
+def part_of(number: int, count: int) -> str:
+    """What begins the caption of one sheet among several, counted from 1."""
+    return f"Part {number} of {count}. " if count > 1 else ""

@@ -49,7 +49,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Gap:
+class Unplotted:
     """Words in place of an interval."""
 
     text: str
@@ -62,7 +62,7 @@ class Row:
     """A row with no cells is a heading. `label` is ready to draw: see `row_label`."""
 
     label: str
-    cells: tuple[Mark | Gap, ...] = ()
+    cells: tuple[Mark | Unplotted, ...] = ()
     # In inches, for rows packed too closely to be labelled.
     packed_height: float | None = None
 
@@ -74,7 +74,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Column:
+class PlotColumn:
     """One outcome. `band` is shaded behind every row, and `side` is the favoured one.
 
     `details` head the columns of text before the plot, which each cell's `details` fill. The
@@ -91,7 +91,7 @@ class Column:
 
 
 # The rows and the columns of one table of intervals.
-IntervalTable = tuple[Sequence[Row], Sequence[Column]]
+IntervalTable = tuple[Sequence[Row], Sequence[PlotColumn]]
 
 
 def row_label(name: str) -> str:

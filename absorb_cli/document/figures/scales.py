@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
-from absorb_cli.analyses.pairwise.words import typeset
 from absorb_cli.common.arrays import Floats
 from absorb_cli.document.figures.lettering import text_width
 from absorb_cli.document.figures.style import FONT_SIZE
+from absorb_cli.document.phrases import typeset
 from absorb_cli.posterior.intervals import LARGEST_LOG
 from absorb_cli.studies.measures import Outcome
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from absorb_cli.analyses.pairwise.words import FAVOURED
 from absorb_cli.document.figures.scales import Limits
+from absorb_cli.document.phrases import FAVOURED
 
 # Points: from the axis down to the labels, past the ticks, and from the line to each.
 BELOW_AXIS, FROM_LINE = 16, 3

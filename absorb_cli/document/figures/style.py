@@ -66,6 +66,7 @@ _STYLE: dict[str, Any] = {
 }
 # No dates, so that the same results give the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_DIGEST_FIELDS = {"png": "Source", "svg": "Source", "pdf": "Keywords"}
 
 
 @contextmanager
@@ -76,10 +77,11 @@ def figure_style() -> Iterator[None]:
         yield
 
 
-def figure_bytes(figure: Figure, file_format: str) -> bytes:
-    """The figure as a png, svg or pdf file."""
-    buffer = io.BytesIO()
-    figure.savefig(
-        buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=_METADATA.get(file_format)
+def figure_bytes(figure: Figure, file_format: str, digest: str = "") -> bytes:
+    """The figure as a png, svg or pdf file, which names any `digest` of its fit."""
+    metadata = _METADATA.get(file_format, {}) | (
+        {_DIGEST_FIELDS[file_format]: digest} if digest else {}
     )
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=metadata)
     return buffer.getvalue()

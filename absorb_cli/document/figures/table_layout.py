@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from absorb_cli.analyses.pairwise.words import FAVOURED
 from absorb_cli.document.figures import panels, sides, style
 from absorb_cli.document.figures.lettering import POINTS_PER_INCH, fitted, text_width
 from absorb_cli.document.figures.marks import draw_cells, draw_frame
@@ -17,11 +16,12 @@ from absorb_cli.document.figures.rows import (
     LINE,
     ROW_PADDING,
     TEXT_SIZE,
-    Column,
     Mark,
+    PlotColumn,
     Row,
     marks_of,
 )
+from absorb_cli.document.phrases import FAVOURED
 
 # Inches.
 EDGE, GAP = 0.08, 0.12
@@ -32,7 +32,7 @@ _HEADING_LOOK = {"ha": "right", "va": "bottom", "color": style.GREY}
 
 
 def table_figure(
-    rows: Sequence[Row], columns: Sequence[Column], numbers_heading: str, note: str, alarm: str
+    rows: Sequence[Row], columns: Sequence[PlotColumn], numbers_heading: str, note: str, alarm: str
 ) -> Figure:
     """The rows, under the `alarm` and over the `note` where those are not empty."""
     labels_width = max(text_width(row.label, TEXT_SIZE) for row in rows if row.cells)
@@ -104,7 +104,7 @@ def _numbers_width(rows: Sequence[Row], outcome: int, heading: str) -> float:
     return max(text_width(text, TEXT_SIZE) for text in texts)
 
 
-def _details_widths(rows: Sequence[Row], outcome: int, column: Column) -> list[float]:
+def _details_widths(rows: Sequence[Row], outcome: int, column: PlotColumn) -> list[float]:
     """Each with the gap that follows it."""
     filled = [
         row.cells[outcome].details for row in rows if row.cells and row.cells[outcome].details

@@ -1,4 +1,4 @@
-"""Each family of models in words: its name, its limits, and its part of a methods section."""
+"""The Methods that all analyses share, with each family of models in its own words."""
 
 from absorb_cli.document.methods.absorb import AbsorbIsmWords, AbsorbWords
 from absorb_cli.document.methods.significance import SignificanceWords

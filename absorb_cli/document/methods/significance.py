@@ -2,13 +2,14 @@
 
 from types import MappingProxyType
 
+from absorb_cli.common.citations import DWAN, cited
 from absorb_cli.common.prose import counted, figure, joined
-from absorb_cli.document.methods.words import STRENGTH_WAS_SET, Limit, ModelWords
+from absorb_cli.document.blocks import Point
+from absorb_cli.document.methods.words import STRENGTH_WAS_SET, Fitted, ModelWords, limit
 from absorb_cli.models.family import silence
-from absorb_cli.models.priors import Priors
 from absorb_cli.models.significance import BETA_SDS, MEANS_GIVEN_SIDE, MEANS_UNKNOWN_SIDE
 from absorb_cli.settings import Settings
-from absorb_cli.studies.table import Studies, withheld
+from absorb_cli.studies.table import Studies
 
 
 class SignificanceWords(ModelWords):
@@ -39,9 +40,10 @@ class SignificanceWords(ModelWords):
             "reported."
         )
 
-    def limits(self, settings: Settings, missing_studies: int | None) -> list[Limit]:
+    def limits(self, fitted: Fitted) -> list[Point]:
+        settings = fitted.settings
         return [
-            (
+            limit(
                 "It assumes that a result's direction and p-value decide its chance of being "
                 "reported.",
                 "Only the side of no effect and whether p < 0.05 count, and each result is "
@@ -49,40 +51,39 @@ class SignificanceWords(ModelWords):
             ),
             STRENGTH_WAS_SET
             if settings.fix_odds
-            else (
+            else limit(
                 "The prior carries much of the correction.",
                 "Unless the studies are many, they say little about how selective reporting was. "
                 "The prior gives significant results about 2.7 times the odds of being reported, "
                 "in line with studies that compared protocols with papers.",
             ),
-            (
+            limit(
                 "It depends on the favoured side.",
                 "The wrong side can leave the estimate worse than no correction would. Where none "
                 "is given, the model tends to remove less of any bias.",
             ),
-            (
+            limit(
                 "It suspects every result that is not reported.",
                 "If many are missing for reasons unrelated to what they showed, it overcorrects. "
                 "Mark those in your table as “not measured” or “low”.",
             ),
-            (
+            limit(
                 "It corrects only for the gaps that it is shown.",
                 "List every eligible study, even one with no result. It cannot undo a "
                 "reported value that was itself inflated.",
             ),
         ]
 
-    def methods(self, studies: Studies, settings: Settings) -> list[str]:
+    def methods(self, fitted: Fitted) -> list[str]:
+        studies, settings = fitted.studies, fitted.settings
         sentences = [
             "To correct for outcome reporting bias we also fitted a selection model in which the "
             "odds that a result is reported depend on its direction and on whether it is "
             "significant at the two-sided 5% level. This significance model is the absorb "
             "software's own, and has not been peer reviewed.",
-            f"We treated {counted(int(withheld(studies).sum()), 'result', 'results')} as "
-            "possibly withheld, imputing missing standard errors from study sizes, or from the "
-            "outcome's median where there was no size.",
+            _imputation(fitted),
         ]
-        if count := int(studies.non_significant.sum()):
+        if count := int((studies.non_significant & fitted.suspect).sum()):
             sentences.append(f"Of these, {count:,} had been described only as non-significant.")
         if count := int((studies.unrelated | studies.not_estimable).sum()):
             sentences.append(
@@ -107,7 +108,8 @@ class SignificanceWords(ModelWords):
             )
         return sentences
 
-    def prior_clauses(self, studies: Studies, settings: Settings, priors: Priors) -> list[str]:
+    def prior_clauses(self, fitted: Fitted) -> list[str]:
+        studies, settings = fitted.studies, fitted.settings
         clauses = [
             f"normal with mean 0 and standard deviation {figure(BETA_SDS[0])} for the log odds of "
             "reporting a non-significant result"
@@ -115,8 +117,8 @@ class SignificanceWords(ModelWords):
         if settings.fix_odds is not None:
             return clauses
         source = (
-            "an odds ratio of 2.7, within the 2.2 to 4.7 found by comparing protocols with "
-            "papers: Dwan et al., 2013"
+            "an odds ratio of 2.7, within the 2.2 to 4.7 found by comparing protocols with papers"
+            + cited(DWAN)
         )
         normal = (
             f"normal with standard deviation {figure(BETA_SDS[1])} for the log odds ratios of "
@@ -127,16 +129,35 @@ class SignificanceWords(ModelWords):
             _, direction, favourable, unfavourable = map(figure, MEANS_GIVEN_SIDE)
             clauses.append(
                 f"{normal} where a side was favoured, with mean {favourable} for favourable "
-                f"significance ({source}) and, by the software authors' judgement, {direction} "
+                "significance, which is "
+                + source
+                + f", and, by the software authors' judgement, {direction} "
                 f"for a favourable direction and {unfavourable} for unfavourable significance"
             )
         if "unknown" in sides:
             _, direction, either, _ = map(figure, MEANS_UNKNOWN_SIDE)
             clauses.append(
                 f"{normal} where no side was favoured, with mean {either} for significance "
-                f"on either side ({source}) and {direction} for direction"
+                "on either side, which is " + source + f", and {direction} for direction"
             )
         return clauses
+
+
+def _imputation(fitted: Fitted) -> str:
+    suspect, unsized = int(fitted.suspect.sum()), int((fitted.suspect & ~fitted.sized).sum())
+    if not suspect:
+        return "No result in the table was treated as possibly withheld."
+    median = "the median of the reported ones"
+    if unsized == suspect:
+        how = f"as {median}, for want of sizes"
+    else:
+        how = "from the sizes" + (
+            f", or for {unsized:,} with no size as {median}" if unsized else ""
+        )
+    return (
+        f"We treated {counted(suspect, 'result', 'results')} as possibly withheld, imputing "
+        f"standard errors {how}."
+    )
 
 
 def _outcomes_by_side(studies: Studies, settings: Settings) -> dict[str, str]:

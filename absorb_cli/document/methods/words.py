@@ -1,18 +1,37 @@
-"""What the summary and the report say of a family of models."""
+"""What was fitted, in the terms that all analyses share, and what is said of a family of models."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from types import MappingProxyType
 
+from absorb_cli.common.arrays import Flags
+from absorb_cli.common.errors import Notice
+from absorb_cli.document.blocks import Point
 from absorb_cli.models.priors import Priors
+from absorb_cli.posterior.records import ModelFit
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
 
-# A claim about a model, and what it means for the reader.
-Limit = tuple[str, str]
-STRENGTH_WAS_SET = (
-    "The strength of selection was set, not estimated.",
-    "The intervals leave out any doubt about it.",
-)
+
+@dataclass(frozen=True)
+class Fitted:
+    """`studies` say who reported what, and `settings.model` is the model that was really fitted."""
+
+    studies: Studies
+    settings: Settings
+    priors: Priors
+    # Each with its model's name. A network has a pair for each outcome.
+    fits: Sequence[tuple[str, ModelFit]]
+    converged: bool
+    warnings: Sequence[Notice]
+    versions: Mapping[str, str]
+    # How many outcomes share one model.
+    together: int
+    # By cell: the gaps that may be corrected for, and those whose errors can follow from sizes.
+    suspect: Flags
+    sized: Flags
+    missing_studies: int | None = None
+    has_predictions: bool = True
 
 
 class ModelWords:
@@ -24,21 +43,21 @@ class ModelWords:
     # What each of the family's `stems` means.
     meanings: Mapping[str, str] = MappingProxyType({})
 
-    def limits(self, settings: Settings, missing_studies: int | None) -> list[Limit]:
-        """What it assumes about why results are missing."""
+    def limits(self, fitted: Fitted) -> list[Point]:
+        """What it assumes about why results are missing, and what that means for the reader."""
         return [
-            (
+            limit(
                 "It takes unreported results to be missing at random.",
                 "If studies withheld results because of what they showed, its estimates are "
                 "biased, and it cannot reveal that.",
             )
         ]
 
-    def methods(self, studies: Studies, settings: Settings) -> list[str]:
+    def methods(self, fitted: Fitted) -> list[str]:
         """Sentences on the correction, for a review's methods section."""
         return ["No correction was made for outcome reporting bias."]
 
-    def prior_clauses(self, studies: Studies, settings: Settings, priors: Priors) -> list[str]:
+    def prior_clauses(self, fitted: Fitted) -> list[str]:
         """Its own parameters' priors, each as "uniform from 0 to 1 for the slopes"."""
         return []
 
@@ -49,3 +68,13 @@ class ModelWords:
     def assumption(self, settings: Settings) -> str:
         """A sentence that every verdict must carry, or none."""
         return ""
+
+
+def limit(claim: str, detail: str) -> Point:
+    return Point(detail, lead=claim)
+
+
+STRENGTH_WAS_SET = limit(
+    "The strength of selection was set, not estimated.",
+    "The intervals leave out any doubt about it.",
+)

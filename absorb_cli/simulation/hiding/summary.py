@@ -7,7 +7,6 @@ from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
-from absorb_cli.analyses.pairwise.saved import SCHEMA
 from absorb_cli.batch.inputs import reading_for
 from absorb_cli.common.safe_text import csv_text
 from absorb_cli.runner.run import Files, task_states
@@ -16,6 +15,7 @@ from absorb_cli.simulation.hiding.records import HidingRecord, read_records
 from absorb_cli.simulation.hiding.scores import SCORES, Target, clustered_mean, scores_of
 from absorb_cli.simulation.hiding.study import Hiding
 from absorb_cli.simulation.hiding.tables import Tables
+from absorb_cli.storage.formats import FIRST_SCHEMA
 from absorb_cli.version import __version__
 
 Document = dict[str, Any]
@@ -31,7 +31,7 @@ def gather(hidings: Sequence[Hiding], tables: Tables, folder: Path) -> tuple[Doc
     statuses = Counter(state.status for state in states.values())
     failures = Counter((record.method, record.failure) for record in records if record.failure)
     document = {
-        "schema": SCHEMA,
+        "schema": FIRST_SCHEMA,
         "version": __version__,
         **asdict(protocol),
         "reading": asdict(reading_for(None, protocol.reading)),

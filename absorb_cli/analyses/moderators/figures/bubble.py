@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from absorb_cli.analyses.moderators import words as moderators
 from absorb_cli.analyses.moderators.record import Moderator, fit_name
 from absorb_cli.analyses.moderators.report import bubble_caption
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.arrays import Floats
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.marks import GAP_SHADE
@@ -32,12 +32,16 @@ BUBBLE: dict[str, Any] = {"facecolor": "#FFFFFF99", "edgecolor": style.INK, "lin
 # By whether the result may have been withheld.
 GAP_MARKS: dict[bool, dict[str, Any]] = {
     True: {"label": "May have been withheld", "marker": "x", "color": style.DARK_VERMILION},
-    False: {"label": "Missing for another reason", "marker": "+", "color": style.GREY},
+    False: {"label": "No estimate, for another reason", "marker": "+", "color": style.GREY},
 }
 
 
 def draw_bubbles(result: Result) -> list[Sheet]:
-    return [_sheet(result, n, each) for n, each in enumerate(result.moderators, 1) if each.slope]
+    return [
+        _sheet(result, n, moderators.as_shown(result, each))
+        for n, each in enumerate(result.moderators, 1)
+        if each.slope
+    ]
 
 
 def _sheet(result: Result, number: int, analysis: Moderator) -> Sheet:
@@ -62,7 +66,7 @@ def _sheet(result: Result, number: int, analysis: Moderator) -> Sheet:
     axes.set(ylim=limits_around(in_view.min(), in_view.max()), ylabel=measure_label(outcome))
     set_ticks(axes.yaxis, outcome.is_ratio)
 
-    keys = panels.model_keys(result)
+    keys = panels.model_keys(analysis.models)
     if gaps.any():
         keys += _draw_gaps(stack[1], x[gaps], withheld(studies)[gaps, j], float(np.ptp(grid)))
     stack[-1].set_xlabel(fitted(analysis.column, room, 2))

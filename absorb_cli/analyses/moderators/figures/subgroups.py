@@ -5,7 +5,6 @@ import numpy as np
 from absorb_cli.analyses.moderators import words as moderators
 from absorb_cli.analyses.moderators.record import Level, Moderator
 from absorb_cli.analyses.moderators.report import forest_caption, table_note
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.figures.arms import study_details
 from absorb_cli.analyses.pairwise.figures.forest import (
     MOST_NAMED_STUDIES,
@@ -13,20 +12,19 @@ from absorb_cli.analyses.pairwise.figures.forest import (
     paginated,
     study_cells,
 )
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.report import captions
-from absorb_cli.document import wording
+from absorb_cli.analyses.pairwise.words import heterogeneity_text
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import panels
 from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.rows import (
     DIAMOND,
     TEXT_SIZE,
-    Column,
-    Gap,
     Mark,
+    PlotColumn,
     Row,
+    Unplotted,
     row_label,
     view_of,
 )
@@ -42,7 +40,8 @@ HEADING_WIDTH = 4.0
 
 def draw_subgroups(result: Result) -> list[Sheet]:
     """As many sheets as each analysis needs."""
-    return [sheet for each in result.moderators if each.levels for sheet in _sheets(result, each)]
+    shown = (moderators.as_shown(result, each) for each in result.moderators if each.levels)
+    return [sheet for each in shown for sheet in _sheets(result, each)]
 
 
 def _sheets(result: Result, analysis: Moderator) -> list[Sheet]:
@@ -60,16 +59,17 @@ def _sheets(result: Result, analysis: Moderator) -> list[Sheet]:
             Row(row_label(studies.labels[i]), (cells[i],)) for i in np.flatnonzero(members & named)
         ]
         rows += [Row(phrases.model_label(model), (mark,)) for model, mark in diamonds.items()]
-        if level.studies - level.missing > 1:
+        if studies.estimated[members, j].sum() > 1:
             spread = heterogeneity_text(select_rows(studies, members), j)
-            rows.append(Row("Heterogeneity", (Gap(spread),)))
-        groups.append((Row(f"{name} ({level.missing:,} of {level.studies:,} missing)"), rows))
+            rows.append(Row("Heterogeneity", (Unplotted(spread),)))
+        missing = moderators.missing_text(result, analysis, level)
+        groups.append((Row(f"{name} (results missing: {missing})"), rows))
         pooled += [end for mark in diamonds.values() for end in (mark.lower, mark.upper)]
     side = result.settings.sides(studies.outcomes)[j]
     overall = f"Heterogeneity of all studies: {heterogeneity_text(studies, j)}"
     pages = _pages(groups)
     view = view_of([row for page in pages for row in page], 0, pooled)
-    columns = [Column(outcome, view, side=side, details=tuple(details), footnote=overall)]
+    columns = [PlotColumn(outcome, view, side=side, details=tuple(details), footnote=overall)]
     heading = f"Estimate ({wording.level_text(result.settings.level)} CI)"
     alarm = "" if analysis.converged else phrases.NOT_CONVERGED
     note = table_note(result, analysis)
@@ -80,16 +80,14 @@ def _sheets(result: Result, analysis: Moderator) -> list[Sheet]:
             [(page, columns)],
         )
         for number, page in enumerate(pages, start=1)
-        for part in [captions.part(number, len(pages))]
+        for part in [panels.part_of(number, len(pages))]
     ]
 
 
 def _diamonds(analysis: Moderator, level: Level, outcome: Outcome) -> dict[str, Mark]:
     texts = moderators.interval_cells(analysis, level, outcome)
     marks = {}
-    for model, effect, text in zip(
-        analysis.models, moderators.effects_of(level), texts, strict=True
-    ):
+    for model, effect, text in zip(analysis.models, level.effects, texts, strict=True):
         estimate, lower, upper = analysis_scale(effect, outcome)
         look = phrases.typeset(text), panels.model_colour(model), DIAMOND
         marks[model] = Mark(estimate, lower, upper, *look, hollow=model == UNCORRECTED)

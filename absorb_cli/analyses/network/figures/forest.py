@@ -3,12 +3,11 @@
 import math
 
 from absorb_cli.analyses.network.record import Treatment
-from absorb_cli.analyses.network.report.estimates import OutcomeText
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.report import captions
+from absorb_cli.analyses.network.words import OutcomeText
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels
-from absorb_cli.document.figures.panels import Sheet
-from absorb_cli.document.figures.rows import Column, Mark, Row, row_label, view_of
+from absorb_cli.document.figures.panels import Sheet, part_of
+from absorb_cli.document.figures.rows import Mark, PlotColumn, Row, row_label, view_of
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
 from absorb_cli.document.missing_words import share_text
@@ -23,19 +22,19 @@ def draw_forest(text: OutcomeText) -> list[Sheet]:
     count = math.ceil(len(groups) * len(found.models) / ROWS_ON_A_SHEET)
     each = math.ceil(len(groups) / count)
     limits = view_of([row for rows in groups for row in rows], 0, [0])
-    column = Column(network.outcome, limits, side=found.favoured)
+    column = PlotColumn(network.outcome, limits, side=found.favoured)
     model = found.corrected_model
     marks = f" Hollow: uncorrected. Filled: {phrases.model_label(model).lower()}." if model else ""
     key = f"Each treatment against {network.reference}, in order of rank.{marks}"
     caption = (
         f"“{network.outcome.name}”: each treatment's {network.outcome.measure_name} against "
         f"{network.reference}, with its {text.level} credible interval, and the share of its "
-        f"participants who have no usable result.{marks}"
+        f"participants who have no result.{marks}"
     )
     alarm = "" if found.converged else phrases.NOT_CONVERGED
     sheets = []
     for number in range(count):
-        part = captions.part(number + 1, count)
+        part = part_of(number + 1, count)
         rows = [row for rows in groups[number * each :][:each] for row in rows]
         figure = table_figure(rows, [column], f"Estimate ({text.level} CrI)", part + key, alarm)
         sheets.append(Sheet(figure, part + caption, [(rows, [column])]))

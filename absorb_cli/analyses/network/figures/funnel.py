@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from absorb_cli.analyses.network.design import coefficient, trials_by_row
 from absorb_cli.analyses.network.figures.titles import titled_figure
-from absorb_cli.analyses.network.report.estimates import OutcomeText
+from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.scales import error_label, limits_around, set_ticks

@@ -9,7 +9,7 @@ from matplotlib.patches import Circle, Patch, Wedge
 from absorb_cli.analyses.network.figures.titles import titled_figure
 from absorb_cli.analyses.network.graph import Network
 from absorb_cli.analyses.network.record import Treatment
-from absorb_cli.analyses.network.report.estimates import OutcomeText
+from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.prose import counted
 from absorb_cli.document.figures import panels, style

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from absorb_cli.analyses.network.figures.titles import titled_figure
-from absorb_cli.analyses.network.record import Comparison, Estimate
-from absorb_cli.analyses.network.report.estimates import OutcomeText
-from absorb_cli.analyses.pairwise.report import captions
+from absorb_cli.analyses.network.record import Comparison, NetworkEstimate
+from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import POINTS_PER_INCH, fitted, text_width
-from absorb_cli.document.figures.panels import Sheet
+from absorb_cli.document.figures.panels import Sheet, part_of
 
 TEXT_SIZE, INTERVAL_SIZE = 6.5, 5.8
 # Inches.
@@ -23,7 +22,7 @@ ROW_HEIGHT, NARROWEST_CELL, NAMES_WIDTH = 0.28, 0.64, 1.0
 MOST_WITH_NUMBERS = 30
 SIGNIFICANT, DIAGONAL = "#CFE6F5", "#555555"
 
-Cells = dict[tuple[int, int], tuple[Estimate, Comparison]]
+Cells = dict[tuple[int, int], tuple[NetworkEstimate, Comparison]]
 
 
 def draw_league(text: OutcomeText) -> list[Sheet]:
@@ -35,7 +34,7 @@ def draw_league(text: OutcomeText) -> list[Sheet]:
     width = max(NARROWEST_CELL, max(widths) + 0.06)
     sheets = math.ceil(count / max((style.WIDTH - NAMES_WIDTH - 0.1) // width, 1))
     return [
-        _sheet(text, cells, range(part[0], part[-1] + 1), width, captions.part(k, sheets) + caption)
+        _sheet(text, cells, range(part[0], part[-1] + 1), width, part_of(k, sheets) + caption)
         for k, part in enumerate(np.array_split(np.arange(count), sheets), start=1)
     ]
 

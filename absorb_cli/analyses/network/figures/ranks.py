@@ -10,16 +10,16 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from absorb_cli.analyses.network.figures.titles import titled_figure
 from absorb_cli.analyses.network.record import Rank
-from absorb_cli.analyses.network.report.estimates import OutcomeText
-from absorb_cli.analyses.pairwise.words import model_label
+from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.common.arrays import Floats
 from absorb_cli.document.figures import panels
 from absorb_cli.document.figures.lettering import POINTS_PER_INCH, fitted
 from absorb_cli.document.figures.panels import Sheet
+from absorb_cli.document.phrases import model_label
 from absorb_cli.models.parameters import UNCORRECTED
 
 # Inches.
-ROW_HEIGHT, TALLEST, NAMES_WIDTH = 0.24, 7.5, 1.2
+ROW_HEIGHT, TALLEST, NAMES_WIDTH = 0.24, 7.5, 1.9
 # With more treatments, a cell has no room for its percentage.
 MOST_WITH_NUMBERS = 12
 
@@ -48,8 +48,9 @@ def draw_ranks(text: OutcomeText) -> list[Sheet]:
         offset = 0.36 * (k - (len(models) - 1) / 2)
         _draw_sucras(last, [each.ranks[k] for each in treatments], model, offset, row_height)
     size = min(panels.SMALL, 0.85 * POINTS_PER_INCH * row_height)
-    names = [fitted(each.name, NAMES_WIDTH, 1, size) for each in treatments]
-    grids[0].set_yticks(range(count), names, size=size)
+    lines = 2 if row_height == ROW_HEIGHT else 1
+    names = [fitted(each.name, NAMES_WIDTH, lines, size) for each in treatments]
+    grids[0].set_yticks(range(count), names, size=size, linespacing=0.95)
     grids[0].set_ylim(count - 0.5, -0.5)
     for axes in (*grids, last):
         axes.tick_params(axis="y", length=0)

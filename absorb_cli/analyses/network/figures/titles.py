@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from absorb_cli.analyses.network.report.estimates import OutcomeText
+from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.document.blocks import with_measure
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted

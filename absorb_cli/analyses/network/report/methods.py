@@ -1,39 +1,35 @@
-"""The methods paragraphs and the assumptions, written from what was actually run."""
-
-from dataclasses import replace
+"""A network's own assumptions, and its own part of the Methods."""
 
 from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.analyses.pairwise.report.checks import convergence_rule
-from absorb_cli.common.prose import by_outcome, counted, joined
-from absorb_cli.document import wording
-from absorb_cli.document.blocks import with_measure
-from absorb_cli.document.methods import words_for
-from absorb_cli.document.methods.words import Limit
-from absorb_cli.studies.table import select_outcomes
+from absorb_cli.common.prose import counted, joined
+from absorb_cli.document.blocks import Point, with_measure
+from absorb_cli.document.methods.paragraphs import OwnMethods
+from absorb_cli.document.methods.words import limit
+from absorb_cli.studies.table import WITHHELD
 
 _LIMITS = [
-    (
+    limit(
         "It assumes that the studies could be exchanged between comparisons.",
         "If patients, doses or years differ from one comparison to another in ways that change "
         "the effect, indirect estimates and ranks mislead. Node-splitting can show a conflict, "
         "but cannot rule one out.",
     ),
-    (
+    limit(
         "It uses a normal likelihood.",
         "That is poor where events are rare, and then tends to understate effects.",
     ),
-    (
+    limit(
         "It assumes one τ for every comparison.",
         "Comparisons whose studies vary more than the rest get intervals that are too narrow.",
     ),
 ]
 _CORRECTION_LIMITS = [
-    (
+    limit(
         "It does not correct head-to-head studies.",
         "A study with no control is taken as it is, and its missing result counts for nothing, "
         "since the data do not say which of its treatments its authors favoured.",
     ),
-    (
+    limit(
         "It has been tested on one real network.",
         "There the significance model removed over half of the error in two benefits and added a "
         "little in two harms, and ABSORB mostly added error.",
@@ -41,26 +37,32 @@ _CORRECTION_LIMITS = [
 ]
 
 
-def corrected_model(result: NetworkResult) -> str | None:
-    """The one that was fitted to any outcome."""
-    return next((f.corrected_model for f in result.findings if f.corrected_model), None)
+def limits(result: NetworkResult) -> list[Point]:
+    return [*(_CORRECTION_LIMITS if result.is_corrected else []), *_LIMITS]
 
 
-def assumptions(result: NetworkResult) -> list[Limit]:
-    model = corrected_model(result)
-    own = words_for(model or "nbc").limits(result.settings, None)
-    return [*own, *(_CORRECTION_LIMITS if model else []), *_LIMITS]
-
-
-def methods_paragraphs(result: NetworkResult) -> list[str]:
-    paragraphs = [_pooling(result), _correction(result), _priors(result), _reporting(result)]
-    return [" ".join(sentences) for sentences in paragraphs]
+def own_methods(result: NetworkResult) -> OwnMethods:
+    splitting = (
+        "We checked consistency by node-splitting in the uncorrected model, for each comparison "
+        "with both direct and indirect evidence, dividing the difference equally between its two "
+        "arms."
+    )
+    return OwnMethods(
+        pooling=_pooling(result),
+        effects="each effect against the reference",
+        correction=_correction(result) if result.is_corrected else (),
+        summaries=[
+            "We ranked treatments by the surface under the cumulative ranking curve (SUCRA).",
+            splitting if result.settings.node_splitting else "",
+        ],
+    )
 
 
 def _pooling(result: NetworkResult) -> list[str]:
     outcomes = [
-        f"{with_measure(network.outcome)}, with {len(network.treatments)} treatments in "
-        f"{counted(len(network.reported))} and {network.reference} as the reference"
+        f"{with_measure(network.outcome)}, with {len(network.treatments)} treatments, an "
+        f"estimate from {len(network.reported):,} of the {counted(len(network.studies))}, and "
+        f"{network.reference} as the reference"
         for network, _ in result.by_outcome
     ]
     logs = ", with ratios on the log scale" * any(o.is_ratio for o in result.table.outcomes)
@@ -74,83 +76,19 @@ def _pooling(result: NetworkResult) -> list[str]:
 
 
 def _correction(result: NetworkResult) -> list[str]:
-    settings, model = result.settings, corrected_model(result)
-    if not model:
-        return ["No correction was made for outcome reporting bias."]
-    corrected = [(network, found) for network, found in result.by_outcome if found.corrected_model]
-    controls = list(dict.fromkeys(c for network, _ in corrected for c in network.controls))
-    if model == "significance":
-        suspect = sum(network.is_suspect(s) for network, _ in corrected for s in network.studies)
-        form = (
-            "a selection model in which the odds that a result is reported depend on its direction "
-            "and on whether it is significant at the two-sided 5% level. We treated "
-            f"{counted(suspect, 'result', 'results')} as possibly withheld, imputing their "
-            "standard errors from the arms' sizes."
-        )
-    else:
-        form = (
-            "the ABSORB selection model (Bai et al., 2021) with its published likelihood, in which "
-            "the chance that a result is reported depends on its standard error and, through a "
-            "correlation ρ, on its estimate."
-        )
-    sentences = [
-        f"To correct for outcome reporting bias we also fitted {form}",
+    corrected = [network for network, found in result.by_outcome if found.corrected_model]
+    controls = dict.fromkeys(control for network in corrected for control in network.controls)
+    ignored = sum(
+        study.kind in WITHHELD and not network.is_suspect(study)
+        for network in corrected
+        for study in network.studies
+    )
+    plain = [f"“{n.outcome.name}”" for n, found in result.by_outcome if not found.corrected_model]
+    return [
         f"Selection acted on a study's pooled arms against its control "
         f"({', or else '.join(controls)}); studies with no control were taken as they were.",
-        "This form for networks is the absorb software's own, and has not been peer reviewed.",
-        words_for(model).assumption(settings),
+        f"So {counted(ignored, 'missing result', 'missing results')} counted for nothing."
+        * bool(ignored),
+        "This form for networks has not been peer reviewed either.",
+        f"There was nothing to correct for {joined(plain)}." * bool(plain),
     ]
-    sentences += [
-        f"We took {found.favoured} values of “{network.outcome.name}” to favour a treatment."
-        if found.favoured != "unknown"
-        else f"We assumed no favoured side for “{network.outcome.name}”."
-        for network, found in corrected
-    ]
-    if plain := [f"“{n.outcome.name}”" for n, f in result.by_outcome if not f.corrected_model]:
-        sentences.append(f"There was nothing to correct for {joined(plain)}.")
-    return [sentence for sentence in sentences if sentence]
-
-
-def _priors(result: NetworkResult) -> list[str]:
-    settings, each = result.settings, [found.priors for found in result.findings]
-    sentences = [
-        f"Priors were normal with mean 0 and standard deviation "
-        f"{by_outcome(p.mu_sd[0] for p in each)} for each effect against the reference, and "
-        f"half-Cauchy with scale {by_outcome(p.tau_scale[0] for p in each)} for τ."
-    ]
-    if model := corrected_model(result):
-        fitted = next(found.priors for found in result.findings if found.corrected_model)
-        priors = replace(fitted, gamma1_max=tuple(p.gamma1_max[0] for p in each))
-        pattern = result.pattern
-        if model == "absorb":
-            # Its outcomes are fitted apart, so there are no correlations between them to describe.
-            pattern = select_outcomes(pattern, [0])
-        clauses = words_for(model).prior_clauses(pattern, settings, priors)
-        sentences.append(f"The priors of the selection model were {'; '.join(clauses)}.")
-    return sentences
-
-
-def _reporting(result: NetworkResult) -> list[str]:
-    settings, versions = result.settings, result.versions
-    level = wording.level_text(settings.level)
-    sentences = [
-        f"We used absorb {versions['absorb']} with JAGS {versions['jags']} (seed {settings.seed}) "
-        f"to run {settings.chains} Markov chains.",
-        f"Our criterion for convergence ({convergence_rule(settings.min_ess)}) was "
-        f"{'met' if result.converged else 'NOT MET'}.",
-        f"We report posterior means with equal-tailed {level} credible intervals, and call a "
-        "comparison significant if its interval excludes the null value. We ranked treatments by "
-        "the surface under the cumulative ranking curve (SUCRA).",
-    ]
-    if corrected_model(result):
-        sentences.append(
-            "We measured how far the correction moved each estimate by D, the Hellinger distance "
-            "between the corrected and the uncorrected posterior (Bai et al., 2021)."
-        )
-    if settings.node_splitting:
-        sentences.append(
-            "We checked consistency by node-splitting in the uncorrected model, for each "
-            "comparison with both direct and indirect evidence, dividing the difference equally "
-            "between its two arms."
-        )
-    return sentences

@@ -1,55 +1,90 @@
-"""What a network's report says, in order. The page and the Word file are both set from this."""
+"""What a network puts in a report."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+import numpy as np
 
 from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.analyses.network.report import methods
-from absorb_cli.analyses.network.report.estimates import OutcomeText, outcome_texts
+from absorb_cli.analyses.network.report.methods import limits, own_methods
 from absorb_cli.analyses.network.verdicts import inconsistency_sentence, verdict
-from absorb_cli.common.citations import references
+from absorb_cli.analyses.network.words import OutcomeText, outcome_texts, size_text
 from absorb_cli.common.prose import counted
-from absorb_cli.document.blocks import Table, with_measure
-from absorb_cli.document.missing_tables import matrix_table, shares_table
+from absorb_cli.document.blocks import Answer, Block, Point, Section, Shown, Table, with_measure
+from absorb_cli.document.methods.words import Fitted
+from absorb_cli.document.outline import Account
+from absorb_cli.models.parameters import UNCORRECTED
+from absorb_cli.models.priors import Priors
+
+_INDIRECT = (
+    "Comparisons through other treatments hold only if the studies are alike in all that changes "
+    "the effect. Ranks do not say whether a difference matters."
+)
 
 
-@dataclass(frozen=True)
-class Shown:
-    """The place of a figure, by the name of its file."""
+def account_of(result: NetworkResult) -> Account:
+    texts = outcome_texts(result)
+    return Account(
+        fitted=_fitted(result),
+        title="Network meta-analysis",
+        size=size_text(result),
+        question="How do the treatments compare",
+        answers=[*map(_answer, texts)],
+        key=f"Effects have {texts[0].level} credible intervals. SUCRA is the share of the other "
+        "treatments that one is expected to rank above.",
+        trust=[Point(_INDIRECT)],
+        findings=[*map(_outcome_section, texts)],
+        requests=[_named(text, text.gaps()) for text in texts if text.found.gaps],
+        limits=limits(result),
+        methods=own_methods(result),
+        results=[*map(_results_paragraph, texts)],
+        convergence=[_named(text, text.convergence()) for text in texts],
+    )
 
-    name: str
 
-
-@dataclass(frozen=True)
-class Section:
-    """A block of text is a paragraph. `anchor` is for links within the page."""
-
-    anchor: str
-    title: str
-    blocks: list[str | Table | Shown]
-
-
-def report_sections(result: NetworkResult) -> list[Section]:
-    """Those that follow the verdicts and the warnings."""
-    texts, paragraphs = outcome_texts(result), methods.methods_paragraphs(result)
-    sections = [_outcome_section(text) for text in texts]
-    sections.append(Section("reported", "Missing results", [*_missing_tables(result)]))
-    if requests := [_for(text, text.gaps()) for text in texts if text.found.gaps]:
-        sections.append(Section("requests", "Whom to write to", [*requests]))
-    limits = [f"{claim} {detail}" for claim, detail in methods.assumptions(result)]
-    checks = [_for(text, text.convergence()) for text in texts]
-    sections += [
-        Section("assumptions", "Assumptions", [*limits]),
-        Section("methods", "Methods, for a manuscript", [*paragraphs]),
-        Section("results", "Results, for a manuscript", [*map(_results_paragraph, texts)]),
-        Section("convergence", "Convergence", [*checks, *result.table.columns_used.splitlines()]),
-        Section("references", "References", [*references(paragraphs)]),
+def _fitted(result: NetworkResult) -> Fitted:
+    table, settings = result.table, result.settings
+    # The results matrix names each study's treatments, since a gap matters only to those.
+    arms = (
+        ", ".join(dict.fromkeys(name for study in cells for name in study.treatments))
+        for cells in zip(*table.cells, strict=True)
+    )
+    labels = (": ".join(filter(None, each)) for each in zip(table.labels, arms, strict=True))
+    suspect = [
+        [network.is_suspect(study) and bool(found.corrected_model) for study in network.studies]
+        for network, found in result.by_outcome
     ]
-    return [section for section in sections if section.blocks]
+    sized = [[*map(network.is_sized, network.studies)] for network, _ in result.by_outcome]
+    return Fitted(
+        studies=replace(result.pattern, labels=tuple(labels)),
+        settings=settings if result.is_corrected else settings.under(UNCORRECTED),
+        priors=Priors.joined([found.priors for found in result.findings]),
+        fits=[each for found in result.findings for each in found.models.items()],
+        converged=result.converged,
+        warnings=result.warnings,
+        versions=result.versions,
+        together=1,
+        suspect=np.array(suspect).T,
+        sized=np.array(sized).T,
+    )
+
+
+def _answer(text: OutcomeText) -> Answer:
+    network, found = text.network, text.found
+    figures = {}
+    if leader := next((each for each in found.by_rank[:1] if each.effects), None):
+        names = [heading.lower() for heading in text.headings]
+        names[0] = f"{leader.name} against {network.reference}: {names[0]}"
+        figures = dict(zip(names, map(text.interval, leader.effects), strict=True))
+    figures["missing"] = f"{len(network.gaps):,} of {counted(len(network.studies))}"
+    better = None if found.favoured == "unknown" else f"{found.favoured} is better"
+    note = ", ".join(filter(None, [network.outcome.measure, better]))
+    told = verdict(network, found, text.result.settings)
+    return Answer(network.outcome.name, told, note, figures, is_contested=bool(found.changes))
 
 
 def _outcome_section(text: OutcomeText) -> Section:
-    found = text.found
-    blocks: list[str | Table | Shown | None] = [
+    found, outcome = text.found, text.network.outcome
+    blocks: list[Block | None] = [
         Shown(text.figure_name("network")),
         text.effects(),
         Shown(text.figure_name("forest")),
@@ -63,40 +98,24 @@ def _outcome_section(text: OutcomeText) -> Section:
         text.evidence(),
         Shown(text.figure_name("funnel")),
     ]
-    title = with_measure(text.network.outcome)
-    return Section(f"outcome{text.j + 1}", title, [block for block in blocks if block])
+    return Section(f"outcome{text.j + 1}", with_measure(outcome), blocks, outcome.name)
 
 
-def _missing_tables(result: NetworkResult) -> list[Table]:
-    """The results matrix names each study's treatments, since a gap matters only to those."""
-    table = result.table
-    arms = [
-        dict.fromkeys(name for study in cells for name in study.treatments)
-        for cells in zip(*table.cells, strict=True)
-    ]
-    labels = tuple(
-        f"{label}: {', '.join(names)}" if names else label
-        for label, names in zip(table.labels, arms, strict=True)
-    )
-    return [shares_table(result.pattern), matrix_table(replace(result.pattern, labels=labels))]
-
-
-def _for(text: OutcomeText, table: Table) -> Table:
-    """Named by its outcome, for a section that holds several."""
+def _named(text: OutcomeText, table: Table) -> Table:
+    """By its outcome, for a section that holds several."""
     return replace(table, caption=f"“{text.network.outcome.name}”. {table.caption}")
 
 
 def _results_paragraph(text: OutcomeText) -> str:
     network, found = text.network, text.found
-    ranked = [each for each in found.by_rank if each.effects]
-    ends = [
-        f"{text.interval(each.effects[-1])} for {each.name}" for each in (ranked[0], ranked[-1])
-    ]
-    told = "ranged from {} to {}".format(*ends) if ranked[1:] else f"was {ends[0]}"
+    by_size = sorted(found.treatments[1:], key=lambda each: each.effects[-1].estimate)
+    least, most = (
+        f"{text.interval(e.effects[-1])} for {e.name}" for e in (by_size[0], by_size[-1])
+    )
+    told = f"ranged from {least} to {most}" if by_size[1:] else f"was {least}"
     which = "corrected " if found.corrected_model else ""
     return (
-        f"For “{network.outcome.name}”, {counted(len(network.reported))} gave a result and "
-        f"{len(network.gaps):,} did not. Against {network.reference}, the {which}"
-        f"{network.outcome.measure_name} ({text.level} credible interval) {told}. "
+        f"“{network.outcome.name}” had {text.evidence_text}. Against {network.reference}, the "
+        f"{which}{network.outcome.measure_name} ({text.level} credible interval) {told}. "
         f"{text.tau_sentence()} {verdict(network, found, text.result.settings)}"
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from absorb_cli.analyses.pairwise.words import typeset
+from absorb_cli.document.phrases import typeset
 from absorb_cli.document.wording import LARGEST_PLAIN
 from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.studies.counts import arm_numbers

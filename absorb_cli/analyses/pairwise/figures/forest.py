@@ -6,22 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.figures.arms import arm_columns, study_details
 from absorb_cli.analyses.pairwise.figures.pooled import pooled_rows
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import captions
-from absorb_cli.document import wording
+from absorb_cli.analyses.pairwise.words import heterogeneity_text
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.rows import (
     TEXT_SIZE,
-    Column,
-    Gap,
     Mark,
+    PlotColumn,
     Row,
+    Unplotted,
     marks_of,
     row_label,
     view_of,
@@ -51,7 +50,7 @@ def draw_forest(result: Result) -> list[Sheet]:
     for outcomes in _outcomes_by_sheet(result.studies, named):
         pages, caption = _pages(result, outcomes, named), captions.forest(result, outcomes, named)
         for number, page in enumerate(pages, start=1):
-            part = captions.part(number, len(pages))
+            part = panels.part_of(number, len(pages))
             figure = table_figure(*page, heading, part + key, alarm)
             sheets.append(Sheet(figure, part + caption, [page] if named else []))
     return sheets
@@ -65,7 +64,9 @@ def _outcomes_by_sheet(studies: Studies, named: bool) -> list[range]:
     return [outcomes[first : first + across] for first in outcomes[::across]]
 
 
-def _pages(result: Result, outcomes: range, named: bool) -> list[tuple[list[Row], list[Column]]]:
+def _pages(
+    result: Result, outcomes: range, named: bool
+) -> list[tuple[list[Row], list[PlotColumn]]]:
     """Every study's results for these outcomes, with the same axes on each page."""
     studies = result.studies
     details = {j: study_details(studies, j) if named else {} for j in outcomes}
@@ -79,7 +80,7 @@ def _pages(result: Result, outcomes: range, named: bool) -> list[tuple[list[Row]
     # Side by side, there is room for the figures alone.
     title = "Heterogeneity: " if len(outcomes) == 1 else ""
     columns = [
-        Column(
+        PlotColumn(
             studies.outcomes[j],
             view_of(rows, place, [x for m in marks_of(pooled, place) for x in (m.lower, m.upper)]),
             side=result.settings.sides(studies.outcomes)[j],
@@ -93,7 +94,7 @@ def _pages(result: Result, outcomes: range, named: bool) -> list[tuple[list[Row]
 
 def study_cells(
     result: Result, j: int, with_predictions: bool, details: dict[str, list[str]]
-) -> list[Mark | Gap]:
+) -> list[Mark | Unplotted]:
     """`details` has a text for each study under each of the column's headings."""
     studies, level = result.studies, result.settings.level
     weights = standard_weights(studies, j)
@@ -101,7 +102,7 @@ def study_cells(
     intervals = phrases.study_intervals(studies, j, level).tolist()
     shaded = withheld(studies)[:, j].tolist()
     forecasts = {gap.row - 1: gap for gap in result.gaps if gap.outcome == j + 1}
-    cells: list[Mark | Gap] = []
+    cells: list[Mark | Unplotted] = []
     for i, text in enumerate(phrases.study_texts(studies, j, level)):
         own = tuple(texts[i] for texts in details.values())
         if studies.estimated[i, j]:
@@ -114,11 +115,11 @@ def study_cells(
             mark = Mark(estimate, lower, upper, words, style.DARK_VERMILION, "o", 2.6, hollow=True)
             cells.append(replace(mark, predicted=True, shaded=shaded[i]))
         else:
-            cells.append(Gap(words, shaded[i], own))
+            cells.append(Unplotted(words, shaded[i], own))
     return cells
 
 
-def _packed(cells: tuple[Mark | Gap, ...], count: int) -> Row:
+def _packed(cells: tuple[Mark | Unplotted, ...], count: int) -> Row:
     bare = (
         replace(c, text="", size=0.4) if isinstance(c, Mark) else replace(c, text="") for c in cells
     )

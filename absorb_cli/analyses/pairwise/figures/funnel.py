@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from scipy.special import ndtri
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Findings, Result
 from absorb_cli.analyses.pairwise.report import captions
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.scales import error_label, limits_around, set_ticks
@@ -62,7 +62,7 @@ def _funnels(result: Result, largest_errors: list[float], notes: list[str]) -> F
     keys = [
         *(Line2D([], [], **POINT, **marker) for marker in markers),
         *(Patch(label=name, fc=shade, ec=style.GREY, lw=0.4) for name, shade in reversed(zones)),
-        *panels.model_keys(result),
+        *panels.model_keys(result.models),
     ]
     panels.add_legend(figure, keys, columns=4 if markers else 3)
     return figure

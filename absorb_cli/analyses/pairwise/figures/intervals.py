@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.figures.pooled import pooled_rows
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import captions
-from absorb_cli.document import wording
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.panels import Sheet
-from absorb_cli.document.figures.rows import Column, IntervalTable, Row, marks_of
+from absorb_cli.document.figures.rows import IntervalTable, PlotColumn, Row, marks_of
 from absorb_cli.document.figures.scales import limits_around
 from absorb_cli.document.figures.sides import label_sides
 
@@ -42,11 +41,11 @@ def _table(result: Result, j: int) -> IntervalTable:
         drawn.append(threshold)
     side = result.settings.sides(result.studies.outcomes)[j]
     return rows, [
-        Column(outcome, limits_around(min(drawn), max(drawn)), side=side, threshold=threshold)
+        PlotColumn(outcome, limits_around(min(drawn), max(drawn)), side=side, threshold=threshold)
     ]
 
 
-def _draw_outcome(axes: Axes, rows: Sequence[Row], column: Column) -> None:
+def _draw_outcome(axes: Axes, rows: Sequence[Row], column: PlotColumn) -> None:
     panels.effect_axis(axes, column.outcome)
     for row, mark in enumerate(marks_of(rows, 0)):
         colour, dashes = mark.colour, "--" if mark.hollow else "-"

@@ -33,7 +33,7 @@ def draw_joint(result: Result) -> list[Sheet]:
         figure = _only_pair(result, shares, regions)
     else:
         figure = _grid_of_pairs(result, shares)
-    panels.add_legend(figure, panels.model_keys(result))
+    panels.add_legend(figure, panels.model_keys(result.models))
     return [Sheet(figure, captions.joint(result, regions))]
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
+from absorb_cli.analyses.pairwise.words import pooled_results, pooled_text
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import style
 from absorb_cli.document.figures.rows import DIAMOND, Mark, Row
 from absorb_cli.document.figures.scales import analysis_scale
@@ -15,9 +16,9 @@ def pooled_rows(result: Result, outcomes: Sequence[int], shape: str = DIAMOND) -
     """The standard result and each fit's. Only a corrected one is filled."""
     marks: dict[str, list[Mark]] = {}
     for j in outcomes:
-        for name, effect in phrases.pooled_results(result, j).items():
+        for name, effect in pooled_results(result, j).items():
             estimate, lower, upper = analysis_scale(effect, result.studies.outcomes[j])
-            look = phrases.pooled_text(result, j, effect), _COLOURS[name], shape
+            look = pooled_text(result, j, effect), _COLOURS[name], shape
             mark = Mark(estimate, lower, upper, *look, hollow=name != "Corrected")
             marks.setdefault(name, []).append(mark)
     labels = {"Corrected": phrases.model_label(result.settings.model)}

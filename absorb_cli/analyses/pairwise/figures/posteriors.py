@@ -36,7 +36,7 @@ def draw_densities(result: Result) -> list[Sheet]:
             colour = panels.model_colour(model)
             axes.fill_between(inside, density_at(density, inside), color=colour, alpha=0.16, lw=0)
         axes.set(xlim=limits, ylim=(0, None), yticks=[], ylabel="Posterior density")
-    panels.add_legend(figure, panels.model_keys(result))
+    panels.add_legend(figure, panels.model_keys(result.models))
     return [Sheet(figure, captions.densities(result))]
 
 

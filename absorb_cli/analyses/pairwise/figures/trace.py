@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import captions
+from absorb_cli.analyses.pairwise.words import fixed_parameters
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.panels import Sheet
@@ -30,7 +31,7 @@ def draw_traces(result: Result) -> list[Sheet]:
     rows = np.arange(len(result.studies.outcomes) + 1)
     pages = np.array_split(rows, math.ceil(len(rows) / MOST_ROWS))
     return [
-        Sheet(_traces(result, page.tolist()), captions.part(number, len(pages)) + captions.TRACES)
+        Sheet(_traces(result, page.tolist()), panels.part_of(number, len(pages)) + captions.TRACES)
         for number, page in enumerate(pages, start=1)
     ]
 
@@ -72,7 +73,7 @@ def _draw_chains(axes: Axes, result: Result, model: str, name: str) -> None:
 
 
 def _slowest(result: Result, model: str) -> str:
-    parameters, fixed = result.models[model].parameters, phrases.fixed_parameters(result, model)
+    parameters, fixed = result.models[model].parameters, fixed_parameters(result, model)
     others = [name for name in parameters if not is_mean(name) and name not in fixed]
     return min(others, key=lambda name: parameters[name].ess_bulk or 0)
 

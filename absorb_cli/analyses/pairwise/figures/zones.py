@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import captions
 from absorb_cli.common.arrays import Floats
+from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.missing_words import share_text

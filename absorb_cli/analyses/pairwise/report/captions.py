@@ -27,11 +27,6 @@ IMPACT = (
 PREDICTED_KEY = "Dotted lines are the model's predictions of missing results. They are not data."
 
 
-def part(number: int, count: int) -> str:
-    """What begins the caption of one sheet among several, counted from 1."""
-    return f"Part {number} of {count}. " if count > 1 else ""
-
-
 def intervals(result: Result) -> str:
     which = "before (open) and after (filled)" if result.corrected_model else "with no"
     threshold = ", and a dotted one the threshold" if result.settings.threshold else ""

@@ -2,14 +2,14 @@
 
 import math
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report.captions import left_out_of_share
-from absorb_cli.analyses.pairwise.words import typeset
-from absorb_cli.document import wording
+from absorb_cli.analyses.pairwise.words import fixed_parameters
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, words
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import share_text
+from absorb_cli.document.phrases import typeset
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import is_mean
 from absorb_cli.posterior.records import Parameter
@@ -58,14 +58,6 @@ def asymmetry_table(result: Result) -> Table:
     return Table(["Outcome", "Egger's intercept", "p", "Begg's τ", "p"], [Group(rows)], caption)
 
 
-def convergence_rule(least: int) -> str:
-    return (
-        f"R-hat of at most {LARGEST_RHAT} for every parameter, with a bulk effective sample size "
-        f"of at least {least:,} for each pooled effect and {NUISANCE_SHARE * least:,.10g} for "
-        "the others"
-    )
-
-
 def parameters_table(result: Result) -> Table:
     groups = [
         Group(
@@ -100,7 +92,7 @@ def _parameter_row(result: Result, model: str, name: str, found: Parameter) -> L
     meanings = _SHARED_MEANINGS | dict(words_for(model).meanings)
     meaning = meanings.get(name[:-1]) or meanings[name.rstrip("0123456789")]
     named: Line = [phrases.symbol(name), words(meaning)]
-    if name in phrases.fixed_parameters(result, model):
+    if name in fixed_parameters(result, model):
         return [*named, typeset(f"{found.mean:.3g}"), "fixed", NONE, NONE, NONE]
 
     def judged(value: float | None, form: str, passes: bool) -> str | Cell:

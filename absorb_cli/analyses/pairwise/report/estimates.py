@@ -1,16 +1,19 @@
-"""The tables of estimates: pooled, under other assumptions, and of each study."""
+"""The tables of estimates: pooled, of each study, and predicted for the gaps."""
 
-import itertools
+import numpy as np
 
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.terminal_tables import NOT_SAVED, pooled_texts
-from absorb_cli.analyses.pairwise.verdicts import beyond_text, fits_sentence
-from absorb_cli.analyses.pairwise.words import typeset
-from absorb_cli.analyses.sensitivity.record import GROUP_TITLES, Sensitivity
-from absorb_cli.document import wording
+from absorb_cli.analyses.pairwise.verdicts import fits_sentence
+from absorb_cli.analyses.pairwise.words import (
+    NOT_SAVED,
+    gaps_to_ask_for,
+    heterogeneity_text,
+    pooled_results,
+    pooled_texts,
+)
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import (
+    INTERVALS_ACROSS,
     NONE,
     Cell,
     Group,
@@ -19,9 +22,17 @@ from absorb_cli.document.blocks import (
     outcome_heading,
     whole,
     with_measure,
+    words,
 )
+from absorb_cli.document.conclusions import beyond_text
+from absorb_cli.document.missing_words import KIND_WORDS, share_text
+from absorb_cli.document.phrases import typeset
 from absorb_cli.frequentist.standard import Standard
-from absorb_cli.posterior.records import Effect
+from absorb_cli.posterior.records import Effect, GapForecast
+from absorb_cli.studies.table import withheld
+
+# Studies named as those to write to first.
+MOST_NAMED = 3
 
 
 def estimates_table(result: Result) -> Table:
@@ -30,7 +41,7 @@ def estimates_table(result: Result) -> Table:
         Group(
             [
                 _effect_row(result, j, label, effect)
-                for label, effect in phrases.pooled_results(result, j).items()
+                for label, effect in pooled_results(result, j).items()
             ],
             with_measure(outcome),
             _note(result, j),
@@ -75,38 +86,13 @@ def _note(result: Result, j: int) -> str:
     sentences = [f"Heterogeneity: {heterogeneity_text(result.studies, j)}."]
     if (side := result.settings.sides(result.studies.outcomes)[j]) != "unknown":
         sentences.append(f"{side.capitalize()} values favour the treatment.")
-    if beyond := beyond_text(result, j):
+    if beyond := beyond_text(result.settings, result.studies.outcomes, j):
         sentences.append(f"Beyond the threshold means {typeset(beyond)}.")
     elif result.settings.threshold:
         sentences.append(
-            "The threshold is no effect itself, so --favoured must say which side lies beyond it."
+            "The threshold is no effect itself, and with no favoured side, nothing lies beyond it."
         )
     return " ".join(sentences)
-
-
-def sensitivity_table(sensitivity: Sensitivity) -> Table:
-    groups = []
-    for group, members in itertools.groupby(sensitivity.scenarios, lambda row: row.group):
-        scenarios = list(members)
-        rows: list[Line] = [
-            [
-                phrases.scenario_label(scenario),
-                *(
-                    Cell(
-                        phrases.scenario_text(sensitivity, j, found),
-                        "flagged" if found.changed else "",
-                    )
-                    if found
-                    else Cell("not available", "absent")
-                    for j, found in enumerate(scenario.intervals)
-                ),
-            ]
-            for scenario in scenarios
-        ]
-        note = " ".join(dict.fromkeys(row.note for row in scenarios if row.note))
-        groups.append(Group(rows, GROUP_TITLES[group], note))
-    outcomes = sensitivity.outcomes
-    return Table(["Analysis", *map(outcome_heading, outcomes)], groups, intervals=len(outcomes))
 
 
 def studies_table(result: Result) -> Table:
@@ -127,4 +113,47 @@ def studies_table(result: Result) -> Table:
         "from their standard errors."
     )
     header: Line = ["Study", "Participants", *map(outcome_heading, studies.outcomes)]
-    return Table(header, [Group(rows)], caption, intervals=len(columns))
+    return Table(header, [Group(rows)], caption, leading=2, most_across=INTERVALS_ACROSS)
+
+
+def first_letters(result: Result) -> list[tuple[str, list[str]]]:
+    """The studies whose missing results are worth the most, and what to ask each for."""
+    gaps = gaps_to_ask_for(result)
+    studies, rows = result.studies, list(dict.fromkeys(gap.row - 1 for gap in gaps))
+    names = np.array([outcome.name for outcome in studies.outcomes], dtype=object)
+    return [(studies.labels[i], list(names[withheld(studies)[i]])) for i in rows[:MOST_NAMED]]
+
+
+def forecasts_table(result: Result) -> Table:
+    level = wording.level_text(result.settings.level)
+    groups = [
+        Group(rows, with_measure(outcome))
+        for number, outcome in enumerate(result.studies.outcomes, start=1)
+        if (rows := [_forecast_row(result, gap) for gap in result.gaps if gap.outcome == number])
+    ]
+    header: Line = [
+        "Study",
+        words("Gap"),
+        "Predicted result",
+        f"{level} interval",
+        "Cut in variance",
+    ]
+    caption = (
+        "The model's prediction of each missing result, the most informative first. Predictions "
+        "are not data: never enter them in a meta-analysis. The last column is the share of the "
+        "variance of that outcome's corrected estimate that learning this one result would be "
+        "expected to remove."
+    )
+    return Table(header, groups, caption)
+
+
+def _forecast_row(result: Result, gap: GapForecast) -> Line:
+    outcome = result.studies.outcomes[gap.outcome - 1]
+    places = phrases.study_places(result.studies, gap.outcome - 1, result.settings.level)
+    texts = wording.interval_texts(gap.estimate, gap.lower, gap.upper, outcome, places)
+    return [
+        gap.study,
+        words(KIND_WORDS[gap.kind]),
+        *(Cell(phrases.typeset(text), "predicted") for text in texts),
+        share_text(gap.variance_reduction),
+    ]

@@ -3,32 +3,24 @@
 import numpy as np
 
 from absorb_cli.analyses.pairwise import risks
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.absolute import absolute_effects, given_baseline
-from absorb_cli.analyses.pairwise.doubts import all_warnings
-from absorb_cli.analyses.pairwise.heterogeneity import heterogeneity_text
+from absorb_cli.analyses.pairwise.absolute import Risk, absolute_effects, baseline_of, risk_under
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.analyses.pairwise.verdicts import (
-    against_sensitivity,
-    beside_verdicts,
-    threshold_chances,
-)
+from absorb_cli.analyses.pairwise.verdicts import against_sensitivity, threshold_chances
+from absorb_cli.analyses.pairwise.words import heterogeneity_text, pooled_results, pooled_text
 from absorb_cli.analyses.sensitivity.record import Sensitivity
-from absorb_cli.common.prose import counted, joined
-from absorb_cli.document import wording
+from absorb_cli.common.prose import counted, joined, paragraph
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, words
 from absorb_cli.document.methods import words_for
-from absorb_cli.document.missing_words import KIND_WORDS, share_text
-from absorb_cli.posterior.records import Effect
+from absorb_cli.document.missing_words import missing_sentence
 from absorb_cli.settings import RISK_MEASURES
-from absorb_cli.studies.counts import arm_numbers
-from absorb_cli.studies.missing import missing_shares
-from absorb_cli.studies.table import CellKind, Studies
+from absorb_cli.studies.counts import arm_numbers, is_missing
+from absorb_cli.studies.table import Studies
 
 
 def findings_table(result: Result) -> Table:
-    """In GRADE's layout, with a row for each fit. The last column is left empty."""
-    level, studies = wording.level_text(result.settings.level), result.studies
+    """In GRADE's layout, with a row for each result. The last column is left empty."""
+    level, outcomes = wording.level_text(result.settings.level), result.studies.outcomes
     header: Line = [
         "Outcome",
         f"Relative effect ({level} interval)",
@@ -37,109 +29,95 @@ def findings_table(result: Result) -> Table:
         words("Absolute difference"),
         words("Certainty (GRADE)"),
     ]
-    groups = [
-        Group(
-            [
-                _findings_row(result, j, label, effect)
-                for label, effect in phrases.pooled_results(result, j).items()
-                if isinstance(effect, Effect)
-            ],
-            f"{outcome.name}: {evidence_text(studies, j)}",
-            f"{missing_sentence(studies, j)} {_baseline_sentence(result, j)}".strip(),
-        )
-        for j, outcome in enumerate(studies.outcomes)
-    ]
-    caption = f"Summary of findings, with {level} credible intervals."
-    if any(absolute_effects(result, j) for j in range(len(groups))):
-        caption += (
-            " The risk with the treatment follows from the pooled effect and the risk with the "
-            "control, which is taken as known."
-        )
-    caption += " The certainty of the evidence is for you to judge."
+    caption = paragraph(
+        f"Summary of findings, with {level} intervals: a confidence interval for the standard "
+        "result, and otherwise credible intervals.",
+        "The risk with the treatment follows from the pooled effect and the risk with the "
+        "control, which is taken as known."
+        * any(absolute_effects(result, j) for j in range(len(outcomes))),
+        "The certainty of the evidence is left for the reviewers to judge.",
+    )
+    groups = [_findings_group(result, j) for j in range(len(outcomes))]
     return Table(header, groups, caption).without_empty_columns()
 
 
-def _findings_row(result: Result, j: int, label: str, effect: Effect) -> Line:
-    outcome, absolute = result.studies.outcomes[j], absolute_effects(result, j)
-    pooled = f"{outcome.measure or ''} {phrases.pooled_text(result, j, effect)}".strip()
-    relative = pooled if outcome.is_ratio else NONE
-    difference: str | Cell = NONE if outcome.is_ratio else words(pooled)
-    control = treated = NONE
+def _findings_group(result: Result, j: int) -> Group:
+    studies, absolute = result.studies, absolute_effects(result, j)
+    outcome, rows = studies.outcomes[j], list[Line]()
+    treated: list[Risk] = []
+    for label, effect in pooled_results(result, j).items():
+        pooled = f"{outcome.measure or ''} {pooled_text(result, j, effect)}".strip()
+        cells: Line = [NONE, NONE, NONE if outcome.is_ratio else words(pooled)]
+        if absolute and outcome.measure:
+            treated.append(risk_under(effect, absolute.baseline, outcome.measure))
+            difference = risks.difference_text(treated[-1], absolute.baseline)
+            cells = [
+                risks.per_thousand(absolute.baseline),
+                risks.risk_text(treated[-1]),
+                words(difference),
+            ]
+        rows.append([label, pooled if outcome.is_ratio else NONE, *cells, Cell("", "blank")])
     if absolute:
-        risk = risks.risks_by_fit(absolute)[label.lower()]
-        control, treated = risks.per_thousand(absolute.baseline), risks.risk_text(risk)
-        difference = words(risks.difference_text(risk, absolute.baseline))
-    return [label, relative, control, treated, difference, Cell("", "blank")]
+        baseline = f"The risk with the control is {baseline_of(result, j)[1]}."
+    else:
+        baseline = "With no control risk, there is no absolute effect." * (
+            outcome.measure in RISK_MEASURES
+        )
+    note = paragraph(
+        _unestimable_sentence(studies, j),
+        missing_sentence(studies, j),
+        baseline,
+        risks.cut_off_sentence(result, j, treated),
+    )
+    return Group(rows, f"{outcome.name}: {', '.join(evidence(studies, j))}", note)
 
 
-def _baseline_sentence(result: Result, j: int) -> str:
-    if not absolute_effects(result, j):
-        is_risk = result.studies.outcomes[j].measure in RISK_MEASURES
-        return "Absolute effects need a risk with the control: --baseline-risk." if is_risk else ""
-    source = "assumed" if given_baseline(result, j) else "the median of the control arms"
-    return f"The risk with the control is {source}."
-
-
-def evidence_text(studies: Studies, j: int) -> str:
-    """As "21 studies, 3,120 participants", of those with an estimate."""
+def evidence(studies: Studies, j: int) -> list[str]:
+    """As "21 studies" and "3,120 participants", of those with a result."""
     analysed = arm_numbers(studies, j, "n_t") + arm_numbers(studies, j, "n_c")
-    sizes = np.where(np.isnan(analysed), studies.sizes, analysed)[studies.estimated[:, j]]
+    sizes = np.where(np.isnan(analysed), studies.sizes, analysed)[~is_missing(studies)[:, j]]
     if np.isnan(sizes).all():
-        return counted(len(sizes))
+        return [counted(len(sizes))]
     at_least = "at least " if np.isnan(sizes).any() else ""
-    return f"{counted(len(sizes))}, {at_least}{np.nansum(sizes):,.0f} participants"
+    return [counted(len(sizes)), f"{at_least}{np.nansum(sizes):,.0f} participants"]
 
 
-def missing_count(studies: Studies, j: int) -> str:
-    """As "12 of 24"; and where the gaps are not simply unreported, with their kinds."""
-    missing = missing_shares(studies)[j]
-    kinds = {kind: share.studies for kind, share in missing.by_kind.items() if share.studies}
-    count = f"{missing.total.studies:,} of {len(studies):,}"
-    if kinds.keys() <= {CellKind.UNREPORTED}:
-        return count
-    return f"{count} ({', '.join(f'{n:,} {KIND_WORDS[kind]}' for kind, n in kinds.items())})"
-
-
-def missing_sentence(studies: Studies, j: int) -> str:
-    missing = missing_shares(studies)[j].total
-    if not missing.studies:
-        return "No listed study's result is missing."
-    shares = [f"{share_text(missing.study_share)} of the studies"]
-    if missing.participant_share is not None:
-        shares.append(f"{share_text(missing.participant_share)} of the participants")
-    return f"Results are missing from {joined(shares)}: {missing_count(studies, j)}."
+def _unestimable_sentence(studies: Studies, j: int) -> str:
+    rows = studies.not_estimable[:, j] & ~is_missing(studies)[:, j]
+    events = arm_numbers(studies, j, "events_t") + arm_numbers(studies, j, "events_c")
+    why = "had no events" if (events[rows] == 0).all() else "had the event in no one or in everyone"
+    return f"Of these studies, {rows.sum():,} {why}, and so give no estimate." if rows.any() else ""
 
 
 def results_paragraphs(result: Result, sensitivity: Sensitivity | None) -> list[str]:
-    """One for each outcome, after anything that must be put right before they are quoted."""
-    cautions = [] if result.converged else [f"{phrases.NOT_CONVERGED}."]
-    cautions += [notice.line for notice in beside_verdicts(all_warnings(result))]
-    return cautions + [
-        " ".join(filter(None, _result_sentences(result, j, sensitivity)))
-        for j in range(len(result.findings))
-    ]
+    return [_results_paragraph(result, j, sensitivity) for j in range(len(result.findings))]
 
 
-def _result_sentences(result: Result, j: int, sensitivity: Sensitivity | None) -> list[str]:
+def _results_paragraph(result: Result, j: int, sensitivity: Sensitivity | None) -> str:
     studies, findings = result.studies, result.findings[j]
     outcome, level = studies.outcomes[j], wording.level_text(result.settings.level)
-    texts = {
-        label: phrases.pooled_text(result, j, effect)
-        for label, effect in phrases.pooled_results(result, j).items()
-    }
+    texts = {name: pooled_text(result, j, each) for name, each in pooled_results(result, j).items()}
     standard = texts["Standard"].replace("(", f"({level} confidence interval ")
     uncorrected = texts["Uncorrected"].replace("(", f"({level} credible interval ")
     fit = "Pooled with the other outcomes" if len(studies.outcomes) > 1 else "In the Bayesian fit"
     corrected = ""
     if findings.corrected:
-        corrected = f", and {texts['Corrected']} under the {words_for(result.settings.model).noun}"
-    return [
-        f"“{outcome.name}” was estimated in {evidence_text(studies, j).replace(', ', ' with ')}.",
+        noun, impact = words_for(result.settings.model).noun, result.impact[f"D{j + 1}"]
+        corrected = f", and {texts['Corrected']} under the {noun} (D = {impact.value:.2f})"
+    tests = [
+        f"{name}'s test gave p {phrases.p_value(test['p'])}"
+        for key, name in phrases.TEST_NAMES.items()
+        if (test := findings.asymmetry.get(key))
+    ]
+    return paragraph(
+        f"“{outcome.name}” was reported by {' with '.join(evidence(studies, j))}.",
+        _unestimable_sentence(studies, j),
         missing_sentence(studies, j),
         f"In a standard random-effects meta-analysis the {outcome.measure_name} was {standard}, "
         f"with {heterogeneity_text(studies, j)}.",
         f"{fit} it was {uncorrected} with no correction for reporting bias{corrected}.",
         risks.risks_sentence(result, j),
         threshold_chances(result, j),
+        f"For funnel-plot asymmetry, {joined(tests)}." if tests else "",
         against_sensitivity(result, j, sensitivity) if sensitivity else "",
-    ]
+    )

@@ -1,8 +1,8 @@
 """The tables of how far the correction moved the estimates."""
 
-from absorb_cli.analyses.pairwise import words as phrases
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.document import wording
+from absorb_cli.analyses.pairwise.words import has_percentiles
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Group, Line, Table, words
 from absorb_cli.posterior.cochrane_reference import BANDS
 from absorb_cli.posterior.records import DMeasure
@@ -67,7 +67,7 @@ def _d_caption(result: Result) -> str:
     ]
     if len(result.findings) > 1:
         sentences.append("A pair's D is the distance between its two joint posteriors.")
-    if phrases.has_percentiles(result):
+    if has_percentiles(result):
         sentences.append(
             f"{wording.PERCENTILES_MEANING} For both outcomes they fit a different figure, which "
             "pools the draws of both effects and so depends on their units."

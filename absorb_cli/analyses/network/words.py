@@ -8,16 +8,14 @@ from dataclasses import dataclass, replace
 from absorb_cli.analyses.network.graph import Network
 from absorb_cli.analyses.network.record import (
     Comparison,
-    Estimate,
-    Findings,
-    Gap,
+    NetworkEstimate,
+    NetworkFindings,
+    NetworkGap,
     NetworkResult,
     Rank,
 )
-from absorb_cli.analyses.pairwise import words as phrases
-from absorb_cli.analyses.pairwise.report.checks import convergence_rule
-from absorb_cli.common.prose import joined
-from absorb_cli.document import wording
+from absorb_cli.common.prose import counted, joined
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, whole, words
 from absorb_cli.document.missing_words import share_text
 from absorb_cli.posterior.prediction import side_beyond
@@ -43,7 +41,7 @@ class OutcomeText:
         return self.result.by_outcome[self.j][0]
 
     @property
-    def found(self) -> Findings:
+    def found(self) -> NetworkFindings:
         return self.result.findings[self.j]
 
     @property
@@ -64,14 +62,20 @@ class OutcomeText:
         """With the outcome's number where there are several, as `league2`."""
         return f"{kind}{self.j + 1}" if len(self.result.findings) > 1 else kind
 
-    def interval_parts(self, found: Effect | Estimate | Gap) -> list[str]:
+    def interval_parts(self, found: Effect | NetworkEstimate | NetworkGap) -> list[str]:
         """The estimate, and its interval."""
         numbers = found.estimate, found.lower, found.upper
         texts = wording.interval_texts(*numbers, self.network.outcome, self.places)
         return [phrases.typeset(text) for text in texts]
 
-    def interval(self, found: Effect | Estimate | Gap) -> str:
+    def interval(self, found: Effect | NetworkEstimate | NetworkGap) -> str:
         return "{} ({})".format(*self.interval_parts(found))
+
+    @property
+    def evidence_text(self) -> str:
+        """As "12 studies with a result, 3 without"."""
+        with_result = len(self.network.studies) - len(self.network.gaps)
+        return f"{counted(with_result)} with a result, {len(self.network.gaps):,} without"
 
     def tau_sentence(self) -> str:
         texts = [
@@ -96,7 +100,7 @@ class OutcomeText:
         caption = (
             f"Each treatment's {self.network.outcome.measure_name} against "
             f"{self.network.reference}, with its {self.level} credible interval, in order of rank. "
-            "Missing is the share of its participants who are in studies with no usable result. "
+            "Missing is the share of its participants who are in studies with no result. "
             f"{wording.D_MEANING if self.found.corrected_model else ''}"
         )
         header: Line = ["Treatment", *self.headings, "D", "Missing"]
@@ -168,7 +172,7 @@ class OutcomeText:
         caption = "The comparisons whose significance changes with the correction."
         return self.comparisons(self.found.changes, caption)
 
-    def league_cells(self) -> dict[tuple[int, int], tuple[Estimate, Comparison]]:
+    def league_cells(self) -> dict[tuple[int, int], tuple[NetworkEstimate, Comparison]]:
         """By row and column, both in order of rank: the higher-ranked against the lower.
 
         Below the diagonal is the last model, and above it the uncorrected one if there are two.
@@ -198,14 +202,22 @@ class OutcomeText:
             return None
 
         def cell(row: int, column: int) -> Cell:
-            found = cells.get((row, column))
-            return words(self.interval(found[0]) if found else NONE if row == column else "")
+            if row == column:
+                return Cell(names[row], "league diagonal")
+            if (row, column) not in cells:
+                return Cell("", "league")
+            estimate, half = cells[row, column][0], "upper" if row < column else ""
+            mark, look = ("*", "significant") if estimate.significant else ("", "")
+            return Cell(self.interval(estimate) + mark, f"league {half} {look}")
 
         rows: list[Line] = [
-            [name, *(cell(row, column) for column in range(len(names)))]
-            for row, name in enumerate(names)
+            [f"{row + 1}", *(cell(row, column) for column in range(len(names)))]
+            for row in range(len(names))
         ]
-        return Table(["", *map(words, names)], [Group(rows)], self.league_caption)
+        caption = self.league_caption + " * and bold mark a significant difference."
+        if self.found.corrected_model:
+            caption += " The uncorrected half is shaded and in italics."
+        return Table(["Rank", *(Cell(name, "league") for name in names)], [Group(rows)], caption)
 
     def splits(self) -> Table:
         """The least consistent first."""
@@ -276,18 +288,20 @@ class OutcomeText:
                     whole(min((each.ess_bulk or 0 for each in moving), default=None)),
                 ]
             )
-        caption = (
-            f"Convergence needs {convergence_rule(self.result.settings.min_ess)}. summary.csv has "
-            "every parameter."
-        )
+        caption = "Each model's chains, judged by their worst parameter."
         header: Line = ["Model", "Converged", "Draws", "Largest R-hat", "Least bulk ESS"]
         return Table(header, [Group(rows)], caption)
 
-    def _reversed(self, found: Estimate) -> Estimate:
+    def _reversed(self, found: NetworkEstimate) -> NetworkEstimate:
         """The same comparison the other way round."""
         values = found.estimate, found.upper, found.lower
         estimate, lower, upper = (1 / x if self.network.outcome.is_ratio else -x for x in values)
-        return Estimate(estimate, lower, upper, found.significant)
+        return NetworkEstimate(estimate, lower, upper, found.significant)
+
+
+def size_text(result: NetworkResult) -> str:
+    treatments = {each.name for found in result.findings for each in found.treatments}
+    return f"{counted(len(result.table.labels))} and {len(treatments)} treatments"
 
 
 def outcome_texts(result: NetworkResult) -> list[OutcomeText]:

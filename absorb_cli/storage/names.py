@@ -1,0 +1,13 @@
+"""The names of the files that any analysis saves. Light enough for `--help`."""
+
+RESULT_FILE = "result.json"
+SUMMARY_FILE = "summary.csv"
+STUDIES_FILE = "studies.csv"
+POSTERIOR_FILE = "posterior.nc"
+REPORT_FILE = "report.html"
+WORD_FILE = "report.docx"
+RECIPE_FILE = "recipe.toml"
+BATCH_FILE = "batch.json"
+MODEL_FILE = "model_{}.jags"
+DRAWS_FILE = "draws_{}.csv"
+FIGURES_FOLDER = "figures"
