@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 @click.option(
     "--explain",
     is_flag=True,
-    help="Also show what each column was taken for and why, the rows dropped, and one study's "
-    "effect worked out.",
+    help="Also show what each column was taken for and why, the rows left out, why each gap is "
+    "one, the rows combined, and one study's effect worked out.",
 )
 @console.format_option(piped="csv")
 @console.quiet_option
@@ -40,6 +40,7 @@ def command(
       absorb prepare review.rm5 --outcomes 1.6 1.7 > studies.csv
     """
     from absorb_cli.models.priors import units_warnings
+    from absorb_cli.reading.compare.explanation import unread_sentence
     from absorb_cli.reading.listings import studies as study_listing
     from absorb_cli.reading.read import read_with
     from absorb_cli.settings import Settings
@@ -67,8 +68,9 @@ def command(
     if not quiet:
         if output_format != "table":
             console.note(study_listing.counts_sentence(studies))
-        if not explain and (start := studies.columns_used.find("Not read as results")) >= 0:
-            console.note(studies.columns_used[start:])
+        unread = [header for header, note in studies.column_notes.items() if note.is_unread]
+        if unread and not explain:
+            console.note(unread_sentence(unread))
         console.warn(studies.warnings)
 
 

@@ -15,6 +15,9 @@ _NOTES = frozenset(
         "arms_merged",
         "rows_turned",
         "rows_filtered",
+        "rows_unused",
+        "matrix_of_counts",
+        "repeats_averaged",
         "tables_matched",
         "baseline_columns",
     }

@@ -3,23 +3,25 @@
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.checking import named_columns
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.compare.applied import applied_document
 from absorb_cli.reading.compare.choice import proper_outcomes
+from absorb_cli.reading.compare.ranking import estimate_all
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.files.source import STANDARD_INPUT
 from absorb_cli.reading.flow import Flow
 from absorb_cli.reading.options import ALL, ReadOptions
 from absorb_cli.reading.problems import Problem, problems_of
 from absorb_cli.reading.propose.block import Block
+from absorb_cli.reading.propose.doubts import sign_doubts
 from absorb_cli.reading.propose.layout import Layout
-from absorb_cli.reading.propose.outcome_keys import FIRST_COLUMN
 from absorb_cli.reading.propose.row_keys import place_keys
 from absorb_cli.reading.propose.unclear import UnclearTableError
 from absorb_cli.reading.recipes import keys
@@ -49,6 +51,10 @@ Replace the line below in one of these ways, where each ... is a column.
   Beside an effect, the pair that it compares:
            arms = [{ label_column = "...", n = "..." }, { label_column = "...", n = "..." }]
 If only some rows are this outcome's, add keep = { column = "value" }, and repeat [[outcome]]."""
+_BY_COLUMN = (
+    "That holds for every study. For only the rows that differ in one way, write instead differ = "
+    '{{ "{column}" = "..." }}, with one of those rules for each column.'
+)
 # What a sheet often needs, though nothing in it shows that.
 _OFTEN_NEEDED = """\
 Other keys, for the top or for one outcome:
@@ -66,6 +72,9 @@ class Question(NamedTuple):
     answers: tuple[str, ...] = ()
     # Where the question is which columns to read.
     readings: Sequence[Reading] = ()
+    # Where it is what a study's several rows are: as in `Problem`.
+    study: str = ""
+    differences: Sequence[tuple[str, Sequence[str]]] = ()
 
 
 class Draft(NamedTuple):
@@ -80,12 +89,16 @@ def draft(flow: Flow, file: str) -> Draft:
         table = flow.arms() if flow.for_network else flow.studies()
     except InputError as error:
         return _after_refusal(flow, error, file)
+    assert flow.review is not None
+    doubts = (each.recipe.doubts for each in flow.review.analyses)
+    kept = {doubt.code for own in (flow.review.recipe.doubts, *doubts) for doubt in own}
     remarks = [f"Check: {each.message}" for each in table.warnings]
     are_elsewhere = any(notice.code == "gaps_hold_numbers" for notice in table.warnings)
     is_empty = are_elsewhere and not any(outcome.by_study for outcome in flow.outcomes)
     # The columns that were taken are empty, so the results must be in others.
     if is_empty and flow.options == ReadOptions():
         return _from_scratch(flow, file, _top_blocks(flow)[0], None, remarks)
+    remarks = [f"Check: {each.message}" for each in table.warnings if each.code not in kept]
     return _of_review(flow, file, [], remarks)
 
 
@@ -103,6 +116,7 @@ def _after_refusal(flow: Flow, error: InputError, file: str) -> Draft:
         if not blocks:
             raise error
         return _from_scratch(flow, file, blocks[0], None, faults)
+    _doubt_the_unsettled(flow, problems)
     if flow.outcomes:
         return _of_review(flow, file, list(_questions(flow)), faults)
     proper = proper_outcomes(review)
@@ -115,6 +129,19 @@ def _after_refusal(flow: Flow, error: InputError, file: str) -> Draft:
     return _of_review(flow, file, [question], [])
 
 
+def _doubt_the_unsettled(flow: Flow, problems: Sequence[Problem]) -> None:
+    """Signs are doubted only once effects are known, so try the first answer to each question."""
+    assert flow.review is not None
+    answers = {p.key: p.answers[:1] for p in problems if p.key in ("control", "treatment")}
+    if flow.for_network or not flow.review.keeps_every_study or (flow.outcomes and not answers):
+        return
+    with suppress(InputError):
+        trial = flow.with_options(**answers).records()
+        for own, tried in zip(flow.review.analyses, estimate_all(trial), strict=False):
+            if own.name == tried.analysis.name:
+                own.recipe = own.recipe.doubting(sign_doubts(trial, tried))
+
+
 def _of_review(
     flow: Flow, file: str, questions: Sequence[Question], remarks: Sequence[str]
 ) -> Draft:
@@ -123,7 +150,8 @@ def _of_review(
     analyses = review.analyses if review.keeps_every_study else []
     document = {"file": file} | applied_document(review, flow.outcomes, flow.for_network)
     document |= {"fit": flow.recipe.fit} if flow.recipe.fit else {}
-    if guess := next((use.header for use in review.column_uses if use.why == FIRST_COLUMN), ""):
+    guessed = (a.recipe for a in analyses if a.recipe.hints and a.recipe.hints.study_is_guessed)
+    if guess := next((each.study[0] for each in guessed), ""):
         text = f'No header says which column names the study. Is it the first, "{guess}"?'
         questions = [Question("study", None, text), *questions] if questions else questions
         remarks = remarks if questions else [f"Check: {text}", *remarks]
@@ -164,7 +192,7 @@ def _from_scratch(
     if study is None:
         questions.insert(0, Question("study", None, "Which column or columns name the study?"))
     else:
-        place = replace(place, study=(Table(flow.workbook, place).reference(study),))
+        place = replace(place, study=(SheetTable(flow.workbook, place).reference(study),))
     top = document_from(replace(flow.recipe, file=file, network=flow.for_network), [])
     top |= outcome_document(place)
     return _written(flow, top | {"outcome": [{"name": "Outcome 1"}]}, questions, remarks, [place])
@@ -183,7 +211,8 @@ def _questions(flow: Flow) -> Iterator[Question]:
         for key, problem in first.items():
             answers = problem.answers or keys.OUTCOME_KEYS[key].choices
             readings = rivals if key in Reading._fields else ()
-            asked[key].append(Question(key, position, problem.message, answers, readings))
+            about = problem.study, problem.differences
+            asked[key].append(Question(key, position, problem.message, answers, readings, *about))
     for key, own in asked.items():
         are_alike = all((q.answers, q.readings) == (own[0].answers, own[0].readings) for q in own)
         is_common = are_alike and key != "measure" and len(own) == len(analyses) > 1
@@ -205,13 +234,14 @@ def _written(
     comments: dict[KeyPath, list[str]] = {(): [opening, *map(_wrapped, remarks[:_MOST_REMARKS])]}
     if flow.workbook and flow.workbook.has_several_sheets:
         comments["sheet",] = [_wrapped(f"The sheets are {quoted(flow.workbook.sheets, 30)}.")]
-    for key, position, text, answers, readings in questions:
+    for key, position, text, answers, readings, _, told in questions:
         table = document if position is None else document["outcome"][position]
         table[key] = BLANK
         lines = [_wrapped(text)]
         if key == "repeats":
             lines.append("Delete this line and choose rows with keep, or give one rule or a list:")
             lines += [f'  "{rule}": {meaning}' for rule, meaning in keys.REPEATS.items()]
+            lines += [_wrapped(_BY_COLUMN.format(column=told[0][0]))] if told else []
         elif answers and key != "outcomes":
             many = ", or a list," if key in ("control", "treatment") else ""
             lines.append(_wrapped(f"Choose one{many} of {quoted(answers, 30)}."))
@@ -236,7 +266,7 @@ def _other_columns(flow: Flow, outcomes: Sequence[OutcomeRecipe]) -> Iterator[st
         tables.setdefault(outcome.table, []).append(outcome)
     for own in tables.values():
         assert flow.workbook is not None
-        table = Table(flow.workbook, own[0])
+        table = SheetTable(flow.workbook, own[0])
         used = {name for outcome in own for _, name in named_columns(outcome)}
         lines = []
         for index, header in enumerate(table.headers):

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 
-class Estimate(NamedTuple):
+class StudyEffect(NamedTuple):
     effect: float
     error: float
 
@@ -144,12 +144,12 @@ COMMON_MEASURES: dict[type, tuple[str, ...]] = {
 
 def estimate_of(
     result: Observation, measure: str | None, formulas: Formulas, *, peto: bool = False
-) -> Estimate | None:
+) -> StudyEffect | None:
     """The effect on the analysis scale, or None where it is not estimable."""
     if isinstance(result, NotEstimable):
         return None
     if isinstance(result, Contrast):
-        return Estimate(result.effect, result.error) if result.error > 0 else None
+        return StudyEffect(result.effect, result.error) if result.error > 0 else None
     treated, control = result
     if treated.n <= 0 or control.n <= 0:
         return None
@@ -167,7 +167,7 @@ def estimate_of(
         )
     else:
         effect, variance = _difference(result, measure)
-    return Estimate(effect, math.sqrt(variance)) if 0 < variance < math.inf else None
+    return StudyEffect(effect, math.sqrt(variance)) if 0 < variance < math.inf else None
 
 
 _UNDEFINED = (math.nan, math.nan)
@@ -202,6 +202,13 @@ def _difference(arms: Arms, measure: str | None) -> tuple[float, float]:
     if not (levels := levels_of(arms, measure)):
         return _UNDEFINED
     return levels[0].value - levels[1].value, levels[0].variance + levels[1].variance
+
+
+def has_no_events(arms: Sequence[Arm]) -> bool:
+    """Or events in everyone, which an odds ratio cannot use either. Both were still reported."""
+    counts = [arm for arm in arms if isinstance(arm, CountArm | RateArm) and not arm.n < 1]
+    is_uniform = not any(arm.events for arm in counts) or all(a.events == a.n for a in counts)
+    return bool(arms) and len(counts) == len(arms) and is_uniform
 
 
 def has_empty_cell(arms: Sequence[Arm]) -> bool:

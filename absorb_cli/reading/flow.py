@@ -12,6 +12,7 @@ from absorb_cli.reading.apply.apply import apply_recipe
 from absorb_cli.reading.apply.checking import named_columns
 from absorb_cli.reading.cochrane.formats import read_export
 from absorb_cli.reading.cochrane.revman_xml import read_revman_xml
+from absorb_cli.reading.compare.accounts import file_warnings
 from absorb_cli.reading.compare.applied import applied_document
 from absorb_cli.reading.compare.choice import choose_outcomes, follow_in_cochrane
 from absorb_cli.reading.compare.comparison_rows import keep_the_comparison, require_named_arms
@@ -19,12 +20,13 @@ from absorb_cli.reading.compare.estimates import Estimates, checked, estimate_an
 from absorb_cli.reading.compare.joining import joined_studies
 from absorb_cli.reading.compare.network import arm_table, keep_the_network
 from absorb_cli.reading.compare.study_notes import add_gaps, exclude_studies
+from absorb_cli.reading.controls import without_dose
 from absorb_cli.reading.files.opening import Workbook, open_workbook
 from absorb_cli.reading.files.source import Source
 from absorb_cli.reading.options import ALL, ReadOptions
 from absorb_cli.reading.problems import raise_problems
 from absorb_cli.reading.propose.completion import complete
-from absorb_cli.reading.propose.doubts import outcome_warnings
+from absorb_cli.reading.propose.doubts import check_outcomes
 from absorb_cli.reading.propose.headers import count_known_names
 from absorb_cli.reading.propose.proposal import Proposal
 from absorb_cli.reading.propose.repeat_rules import combine_repeats
@@ -47,6 +49,12 @@ def open_file(
     return open_workbook(source, encoding or recipe.encoding or None, score)
 
 
+def _check(review: Review, outcomes: Sequence[Estimates]) -> None:
+    """The doubts come first, so that a draft with blanks has them too."""
+    check_outcomes(review, outcomes)
+    raise_problems([*review.problems, *(p for each in outcomes for p in each.problems)])
+
+
 class Flow:
     """One reading of a file. After a refusal, `review` and `outcomes` hold as much as was done."""
 
@@ -65,15 +73,12 @@ class Flow:
 
     def studies(self) -> Studies:
         review = self._choose(estimate_analysis)
-        raise_problems([*review.problems, *(p for each in self.outcomes for p in each.problems)])
-        review.notices += outcome_warnings(review, self.outcomes)
+        _check(review, self.outcomes)
         return replace(joined_studies(review, self.outcomes), recipe=self._saved(review))
 
     def arms(self) -> ArmTable:
         review = self._choose(checked)
-        table = arm_table(review, self.outcomes)
-        warnings = (*table.warnings, *outcome_warnings(review, self.outcomes))
-        return replace(table, warnings=warnings, recipe=self._saved(review))
+        return replace(arm_table(review, self.outcomes, _check), recipe=self._saved(review))
 
     def records(self) -> Review:
         """All of the file's outcomes, before any are chosen."""
@@ -88,7 +93,7 @@ class Flow:
             review = read_export(book.grid(self._proposal.export), book.settings)
         if self.for_network:
             raise InputError("A Cochrane analysis names no treatments, so it makes no network.")
-        follow_in_cochrane(review, recipe)
+        follow_in_cochrane(review, replace(recipe, doubts=[*recipe.doubts, *self._proposal.doubts]))
         exclude_studies(review)
         self.review = review
         return self._finished(review)
@@ -98,7 +103,10 @@ class Flow:
         proposed = self._proposal.outcomes
         raise_problems(() if proposed else self._proposal.problems)
         scaled = [with_scale(each, measures.get(i)) for i, each in enumerate(proposed)]
-        self.review = review = apply_recipe(book, replace(self.recipe, outcome=scaled))
+        doubts = list(dict.fromkeys([*self.recipe.doubts, *self._proposal.doubts]))
+        self.review = review = apply_recipe(
+            book, replace(self.recipe, outcome=scaled, doubts=doubts)
+        )
         if named := list(dict.fromkeys((self.options.columns or {}).values())):
             review.choices.append(f"The reviewers chose the columns {quoted(named, len(named))}.")
         exclude_studies(review)
@@ -108,15 +116,28 @@ class Flow:
         if self.for_network:
             keep_the_network(review)
         else:
+            self._refuse_a_network(review)
             keep_the_comparison(review, pools_treatments=self.options.combine_repeats)
         return self._finished(review)
+
+    def _refuse_a_network(self, review: Review) -> None:
+        """In a network's recipe, `treatment` lists those to keep apart, and not those to merge."""
+        if not self.recipe.network or self.options.treatment:
+            return
+        for outcome in (each.recipe for each in review.analyses):
+            if outcome.treatment == (ALL,) or len(set(map(without_dose, outcome.treatment))) > 1:
+                message = (
+                    "this is the recipe of a network, so give it to `absorb network`. For one "
+                    "comparison, choose the treatment with " + option("treatment") + "."
+                )
+                raise self.recipe.fault(("network",), message)
 
     def _finished(self, review: Review) -> Review:
         source = self.source
         review.source, review.sha256 = source.name, source.sha256
-        review.notices += self._proposal.notices
         review.problems += self._proposal.problems
-        add_gaps(review)
+        add_gaps(review, for_network=self.for_network)
+        review.notices += file_warnings(review)
         for analysis in review.analyses if self.options.combine_repeats else ():
             combine_repeats(analysis, review.labels)
         # A wrong guess at the encoding can spoil only names.

@@ -3,8 +3,10 @@
 import difflib
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import combinations
 
 from absorb_cli.common.safe_text import unguard_formula
 from absorb_cli.reading.files.grid import Cell, text_of
@@ -12,6 +14,10 @@ from absorb_cli.reading.files.grid import Cell, text_of
 # Punctuation between digits stays: study 1.1 is not study 11.
 _PUNCTUATION = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)")
 _SPACE = re.compile(r"\s")
+_WORD = re.compile(r"\d[\d.]*|\+|[A-Z]*[^\W\d_A-Z]+|[A-Z]+")
+_MISTYPED_YEAR = re.compile(r"(?<![^\W_])(?=\w{0,3}\d)[12lI][\dOolI]{3}")
+_LOOKALIKES = str.maketrans("OolI", "0011")
+_LONGEST_COMPARED, _MOST_WORDS, _MOST_ALIKE = 80, 10, 10
 
 
 def name_from(cell: Cell) -> str:
@@ -36,6 +42,41 @@ def skeleton(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name.casefold())
     bare = "".join(c for c in letters if not unicodedata.combining(c) and not c.isspace())
     return _PUNCTUATION.sub("", bare) or name
+
+
+def near_pairs(names: Iterable[str], shortest_word: int = 4) -> list[tuple[str, str]]:
+    """Names that differ only in punctuation, or by one slip of the hand in a long enough word."""
+    sharing = defaultdict(list)
+    for name in dict.fromkeys(names):
+        words = _words(name)
+        forms = {"".join(words)}
+        for i, word in enumerate(words):
+            # A letter added, changed or swapped with the next leaves a common form, less one.
+            for k in range(len(word) if word.isalpha() and len(word) >= shortest_word else 0):
+                forms.add("".join([*words[:i], word[:k], word[k + 1 :], *words[i + 1 :]]))
+        for form in filter(None, sorted(forms)):
+            sharing[form].append(name)
+    groups = (own[:_MOST_ALIKE] for own in sharing.values() if own[1:])
+    return list(dict.fromkeys(pair for own in groups for pair in combinations(own, 2)))
+
+
+def shortened_pairs(names: Iterable[str]) -> list[tuple[str, str]]:
+    """Each name with any other that is it less some words: "Chen et al. 2004", "Chen 2004"."""
+    spelled = {tuple(_words(name)): name for name in names}
+    return [
+        (name, spelled[short])
+        for words, name in spelled.items()
+        for start, stop in combinations(range(1, min(len(words), _MOST_WORDS) + 1), 2)
+        if (short := words[:start] + words[stop:]) in spelled
+    ]
+
+
+def _words(name: str) -> list[str]:
+    """A capital starts a word, so that DrugA and DrugB differ in a short one."""
+    if len(name) > _LONGEST_COMPARED:
+        return [name]
+    name = _MISTYPED_YEAR.sub(lambda year: year[0].translate(_LOOKALIKES), name)
+    return [skeleton(word) for word in _WORD.findall(name)]
 
 
 def nearest(word: str, candidates: Iterable[str]) -> str:

@@ -12,7 +12,8 @@ _MOST_PROBLEMS = 100
 class Problem(NamedTuple):
     """A fault at a `column` (from 0) of a line, or a question that a recipe's `key` settles.
 
-    `options` says how the command line could settle it instead.
+    `options` says how the command line could settle it instead. Where a `study` has several rows,
+    `differences` has the columns that tell them apart and their values, the likeliest first.
     """
 
     line: int
@@ -22,6 +23,8 @@ class Problem(NamedTuple):
     key: str = ""
     answers: tuple[str, ...] = ()
     options: str = ""
+    study: str = ""
+    differences: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property
     def text(self) -> str:

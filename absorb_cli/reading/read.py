@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted, separated
+from absorb_cli.reading.compare.accounts import ledger_of
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.draft import Draft, draft
 from absorb_cli.reading.files.frames import frame_grid
@@ -23,6 +24,7 @@ from absorb_cli.reading.files.source import (
     source_from_bytes,
 )
 from absorb_cli.reading.flow import Flow, open_file
+from absorb_cli.reading.ledger import Ledger
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.problems import Problem, ProblemsError, problems_of
 from absorb_cli.reading.recipes.recipe import RecipeError
@@ -189,6 +191,10 @@ class Examination(NamedTuple):
     outcomes: Sequence[Estimates]
     error: InputError | None = None
 
+    @property
+    def ledger(self) -> Ledger | None:
+        return ledger_of(self.review, self.outcomes) if self.review else None
+
 
 def examine(
     source: Source,
@@ -231,18 +237,21 @@ def _reading(
         message = error.message
         if isinstance(error, ProblemsError) and isinstance(source, Source):
             is_path = isinstance(given, str | os.PathLike) and given != "-"
-            message = _with_next_step(error.problems, source, str(given) if is_path else "SHEET")
+            command = shlex.quote(str(given) if is_path else "SHEET") + " --network" * for_network
+            message = _with_next_step(error.problems, source, command)
         raise InputError(f"{name}: " + message) from error.__cause__
 
 
-def _with_next_step(problems: Sequence[Problem], source: Source, path: str) -> str:
+def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str) -> str:
     """The problems, and where to answer those that are questions."""
     asked = {problem.key: problem.answers for problem in reversed(problems) if problem.key}
     if source.recipe:
         lines = [ProblemsError(problem._replace(options="") for problem in problems).message]
+        if told := next((each.differences for each in problems if each.differences), ()):
+            lines.append(f'Say what that means with, say, differ = {{ "{told[0][0]}" = "..." }}.')
         for key, answers in asked.items():
             choices = f": {quoted(answers, _MOST_ANSWERS)}" if answers else ""
             lines.append(f"Settle it with `{key}` in {source.recipe.name}{choices}.")
         return separated("\n", lines)
-    step = f"\nTo say what the file means, start from its draft: absorb recipe {shlex.quote(path)}"
+    step = f"\nTo say what the file means, start from its draft: absorb recipe {arguments}"
     return ProblemsError(problems).message + (step if asked.keys() - {"sheet"} else "")

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.effect_sizes import Arm, Contrast, Formulas, NotEstimable
 from absorb_cli.reading.files.grid import Cell
+from absorb_cli.reading.files.numbers import NumberReader, holds_numbers
+from absorb_cli.reading.ledger import Fate, RowEntry
 from absorb_cli.reading.limits import MAX_OUTCOMES, MAX_STUDIES
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.recipe import OutcomeRecipe, Recipe
@@ -90,6 +92,13 @@ class Analysis:
     # The names of the records' cells, and the positions of those that hold no result or name.
     headers: Sequence[str] = ()
     other_columns: Sequence[int] = ()
+    # The positions of its results, and of those with its sizes, arms and marks.
+    result_columns: Collection[int] = ()
+    data_columns: Collection[int] = ()
+    # The recipe's `differ`, by the column's position.
+    differ: Mapping[int, str] = field(default_factory=dict)
+    sheet: str = ""
+    numbers: NumberReader = field(default_factory=NumberReader)
     formulas: Formulas = Formulas.METAFOR
     peto: bool = False
     subgroups: dict[str, str] = field(default_factory=dict)
@@ -98,10 +107,10 @@ class Analysis:
     labelled_side: str | None = None
     # "t" or "c" for each arm that is compared, by its folded name.
     sides: dict[str, str] = field(default_factory=dict)
-    # The studies that lost a result to a filter.
-    filtered: set[object] = field(default_factory=set)
-    # In words: the columns that its numbers come from.
-    columns: str = ""
+    # The rows with its results that a rule took from it.
+    lost: list[RowEntry] = field(default_factory=list)
+    # What each column of its numbers was taken for, by header.
+    columns: dict[str, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
@@ -128,23 +137,22 @@ class Review:
     recipe: Recipe = field(default_factory=Recipe)
     labels: list[str] = field(default_factory=list)
     keys: dict[object, int] = field(default_factory=dict, repr=False)
-    # The studies of a sheet's comparison, in order.
+    # The studies of the table that is fitted, in order.
     included: list[int] = field(default_factory=list)
     analyses: list[Analysis] = field(default_factory=list)
     # For each table, the rows that no outcome takes. They still give studies, arms and sizes.
     remainders: list[Analysis] = field(default_factory=list)
-    # The names of the studies that a filter or `exclude` removed.
-    removed: set[str] = field(default_factory=set)
+    # The rows that are in no analysis and no remainder, each with the rule that took it.
+    left_out: list[RowEntry] = field(default_factory=list)
     gap_notes: list[GapNote] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     choices: list[str] = field(default_factory=list)
     source: str = ""
     sha256: str = ""
-    # How the file was read: the columns that name the rows, every column, and the rows left out.
+    # How the file was read: the columns that name the rows, and every column.
     naming: str = ""
     column_uses: list[ColumnUse] = field(default_factory=list)
-    dropped: list[str] = field(default_factory=list)
 
     def study(self, key: object, label: str) -> int:
         """The index of the study that `key` identifies, which is added if it is new."""
@@ -162,6 +170,19 @@ class Review:
     def position(self, analysis: Analysis) -> int:
         return next(i for i, each in enumerate(self.analyses) if each is analysis)
 
+    def entry(self, part: Analysis, record: Record, fate: Fate, detail: str = "") -> RowEntry:
+        has_numbers = record.has_result or holds_numbers(map(record.cell, part.result_columns))
+        label = self.labels[record.study]
+        return RowEntry(
+            part.sheet, record.line, record.place, label, part.name, fate, has_numbers, detail
+        )
+
+    def leave_out(self, studies: Collection[int], fate: Fate) -> None:
+        """Take every row of these studies."""
+        for part in self.every_part if studies else ():
+            self.left_out += [self.entry(part, r, fate) for r in part.records if r.study in studies]
+            part.records = [record for record in part.records if record.study not in studies]
+
     @property
     def every_part(self) -> list[Analysis]:
         return [*self.analyses, *self.remainders]
@@ -172,6 +193,16 @@ def by_study(records: Iterable[Record]) -> dict[int, list[Record]]:
     for record in records:
         groups[record.study].append(record)
     return dict(groups)
+
+
+def result_rows(records: Iterable[Record]) -> list[Record]:
+    """A data package can give a study once for the overall result and again for subgroups."""
+    rows = [record for record in records if record.has_result]
+    return [row for row in rows if row.in_overall] or rows
+
+
+def places_of(rows: Iterable[Record]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(row.place for row in rows))
 
 
 def check_limit(count: int, limit: int, things: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.compare.estimates import Estimates, estimate_analysis
 from absorb_cli.reading.files.opening import Workbook
+from absorb_cli.reading.ledger import left_out_lines
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.read import Examination, Source, examine, load_source
@@ -98,8 +99,8 @@ class Readings:
             "problems": problems[:_MOST_LISTED],
             "problem_count": len(problems),
             "notices": [{"text": on_page(n.message), "is_note": n.is_note} for n in notices],
-            "dropped": review.dropped[:_MOST_LISTED] if review else [],
-            "dropped_count": len(review.dropped) if review else 0,
+            "dropped": left_out_lines(review.left_out)[:_MOST_LISTED] if review else [],
+            "dropped_count": len(left_out_lines(review.left_out)) if review else 0,
             "sheets": [name for name in workbook.sheets if name] if workbook else [],
             "analyses": _analyses(review, found) if review and _is_cochrane(found) else None,
             "table": matrix(table, review, chosen) if is_settled and table and review else None,

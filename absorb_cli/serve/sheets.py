@@ -9,7 +9,7 @@ from typing import Any
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.reading.apply.checking import named_columns
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.names import folded, name_from
@@ -30,7 +30,7 @@ class SheetView:
     """`identity` changes whenever the cells may have."""
 
     identity: str
-    table: Table
+    table: SheetTable
 
     def __post_init__(self) -> None:
         # A row with a stray separator is no part of the table, but must be seen to be mended.
@@ -107,7 +107,7 @@ class Sheets:
             described = (self._opened_as, place.table, workbook.grid(place.sheet).separator)
             identity = hashlib.sha256(ascii(described).encode()).hexdigest()
             if self._view is None or self._view.identity != identity:
-                self._view = SheetView(identity, Table(workbook, place))
+                self._view = SheetView(identity, SheetTable(workbook, place))
             return self._view
 
 

@@ -16,6 +16,10 @@ class StudyArms:
     `estimates` are on the analysis scale, and only their differences mean anything. They and
     `variances` are NaN unless `kind` is `REPORTED`. `sizes` are NaN where unknown. A gap has the
     arms that the study has elsewhere in the file, and none if the file names none.
+
+    `events` and `exposure` (participants, or person-time for rates) are the counts as given, also
+    where no arm has an event; they are empty for other data. `blank` has the size of each further
+    arm that gave no result, though these did.
     """
 
     kind: CellKind
@@ -23,6 +27,9 @@ class StudyArms:
     estimates: tuple[float, ...]
     variances: tuple[float, ...]
     sizes: tuple[float, ...]
+    events: tuple[float, ...] = ()
+    exposure: tuple[float, ...] = ()
+    blank: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     @property
     def is_missing(self) -> bool:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,32 @@ class GapRemark:
     row: int
     outcome: int
     text: str
+
+
+class WrittenNumber(float):
+    """A number with its text, in a column that has it in two spellings, such as 1.1 and 1.10."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> Self:
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class ColumnNote:
+    """What reading found in one of the file's other columns."""
+
+    # It was passed over with no recipe to say so.
+    is_unread: bool = False
+    # The texts in it, such as "-", that were taken for no value.
+    blanks: tuple[str, ...] = ()
+    # The warnings that it may hold results or signs, which lapse if it is a moderator.
+    warnings: tuple[Notice, ...] = ()
 
 
 WITHHELD = (CellKind.UNREPORTED, CellKind.NON_SIGNIFICANT)
@@ -81,6 +107,7 @@ class Studies:
     arms: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict, repr=False)
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    column_notes: Mapping[str, ColumnNote] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("non_significant", "unrelated"):

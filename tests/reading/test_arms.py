@@ -126,7 +126,7 @@ def test_a_review_s_control_counts_once_whether_repeated_or_split(control, size)
 def test_a_wide_table_s_doses_are_not_separate_studies():
     table = "study,N (T),N (C),Death (T),Death (C),Rash (T),Rash (C)\n"
     table += "A,50,50,4,10,1,2\nA,50,50,6,10,3,2\n"
-    assert "--combine-repeats" in refusal(table)
+    assert 'study "A" has 2 results' in refusal(table)
     assert ratios(read(table, combine_repeats=True)) == [0.5]
 
 

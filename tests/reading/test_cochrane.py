@@ -29,6 +29,7 @@ RELAPSE_AND_PAIN = make_studies(
     [
         (50, None, None, -2, 1),
         (80, math.log(3), math.sqrt(1 / 20 + 1 / 20 + 1 / 10 + 1 / 30), None, None),
+        (18, None, None, None, None),
         (100, math.log(0.25), math.sqrt(1 / 10 + 1 / 40 + 1 / 25 + 1 / 25), None, None),
     ]
 )
@@ -38,11 +39,11 @@ RELAPSE_AND_PAIN = make_studies(
 def test_every_format_gives_the_same_studies(name):
     studies = read(FORMATS[name], outcomes=("1.1", "pain"))
     assert_same_numbers(studies, RELAPSE_AND_PAIN)
-    assert studies.labels == ("Ahn 1999", "Cruz 2010", "Müller 2001")
+    assert studies.labels == ("Ahn 1999", "Cruz 2010", "Dale 2012", "Müller 2001")
     assert studies.outcomes == (Outcome("Relapse", "OR"), Outcome("Pain", "MD"))
-    assert studies.not_estimable[:, 0].tolist() == [True, False, False]
-    assert codes(studies) == ["no_estimable_result"]
-    assert "Dale 2012" in studies.warnings[0].message
+    assert studies.not_estimable[:, 0].tolist() == [True, False, True, False]
+    assert (studies.arms["events_c"][2, 0], studies.arms["n_c"][2, 0]) == (0, 9)
+    assert codes(studies) == []
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -58,14 +59,14 @@ def test_generic_effects_are_logs_and_1_10_is_not_1_1(name):
 def test_one_subgroup(name):
     studies = read(FORMATS[name], outcomes=("1.1.2", "1.2"))
     assert studies.outcomes[0].name == "Relapse: Children"
-    assert studies.labels == ("Ahn 1999", "Cruz 2010")
+    assert studies.labels == ("Ahn 1999", "Cruz 2010", "Dale 2012")
 
 
 @pytest.mark.parametrize("name", FORMATS)
 def test_all_outcomes_at_once_keep_their_cells_that_are_not_estimable(name):
     studies = read(FORMATS[name], outcomes="all")
     assert [outcome.name for outcome in studies.outcomes] == ["Relapse", "Pain", "Death"]
-    assert studies.not_estimable.tolist() == [[True, False, False], [False] * 3, [False] * 3]
+    assert studies.not_estimable.tolist() == [[True, False, False], [False] * 3] * 2
     assert studies.estimated.sum(axis=0).tolist() == [2, 1, 1]
 
 

@@ -147,7 +147,7 @@ def test_measurements_are_no_counts():
     header = "study,N (T),N (C),Death (T),Death (C),Score (T),Score (C)"
     studies = read(sheet(header, "{study},{nt},{nc},{a},{c},{mt},{mc}"))
     assert_gives(studies, "ratio")
-    assert codes(studies) == ["columns_unused"]
+    assert codes(studies) == ["columns_unused", "counts_assumed"]
 
 
 def test_two_doses_with_equal_counts_are_both_counted():

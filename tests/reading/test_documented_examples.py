@@ -15,7 +15,7 @@ EXAMPLES = re.findall(r"```csv\n(.*?)```\n\n```toml\n(.*?)```", PAGE, re.DOTALL)
 CODES = {
     code
     for path in (ROOT / "absorb_cli/reading").rglob("*.py")
-    for code in re.findall(r'(?:Notice|note|warn)\(\s*"(\w+)"', path.read_text("utf-8"))
+    for code in re.findall(r'(?:Notice|Doubt|note|doubt)\(\s*"(\w+)"', path.read_text("utf-8"))
 }
 
 

@@ -152,7 +152,7 @@ def test_a_column_of_signs_is_pointed_out():
 def test_times_are_not_combined_in_silence_nor_is_that_advised():
     assert "--combine-repeats" not in refusal(TIMES)
     assert "repeats_may_share_participants" in codes(read(TIMES, combine_repeats=True))
-    assert "--combine-repeats" in refusal(TIMES.replace("time", "site"))
+    assert "--combine-repeats" not in refusal(TIMES.replace("time", "site"))
 
 
 def test_unread_columns_are_named(absorb):

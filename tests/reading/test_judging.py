@@ -62,8 +62,8 @@ def test_a_denser_family_with_an_unknown_name_is_a_rival():
     table = "study,outcome,zed,zed_se,logRR,se\nA,a,-1,1,-3,1\nB,a,-2,1,,\n"
     assert 'or "zed" and "zed_se" (2 rows)' in refusal(table)
     assert codes(read(table, columns={"logRR": "logRR"})) == [
-        "gaps_hold_numbers",
         "results_in_other_columns",
+        "gaps_hold_numbers",
     ]
 
 
@@ -100,8 +100,9 @@ def test_a_filter_says_what_it_cost():
     studies = read(VISITS, where={"Time": "POST"})
     assert (studies.labels, effects(studies)) == (("A", "B"), [[-1, 0], [0, -4]])
     removed, gaps = (notice.message for notice in studies.warnings)
-    assert 'removed 3 rows, and with them all of 1 study: "C"' in removed
-    assert '1 study with a gap in "b"' in gaps
+    assert "removed 3 rows: line 3" in removed
+    assert 'all of 1 study: "C"' in removed
+    assert '1 study did report "b"' in gaps
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_the_columns_used_and_the_explanation(absorb):
     assert 'study "study"; treated events "ai", treated size "n1i"' in read(table).columns_used
     text = absorb("prepare", "-", "--explain", stdin=table).stdout
     assert "country  not used" in text
-    assert "line 3: a note" in text
+    assert 'line 3 ("Note: checked twice"): a note' in text
     assert "ln((10/20) / (5/20))" in text
     document = json.loads(
         absorb("prepare", "-", "--explain", "--format", "json", stdin=table).stdout

@@ -93,16 +93,17 @@ def test_a_labelled_side_survives_the_prepared_table():
     assert "side" not in prepared_csv(studies)
 
 
-def test_all_studies_keeps_a_study_with_no_events_for_its_gap():
+def test_a_study_with_no_events_is_kept_whichever_outcomes_are_chosen():
     rows = [(1, "A", 2), (2, "A", 3), (1, "B", 0), (1, "C", 0), (2, "C", 0)]
     content = ROWS_HEADER + "".join(
         f"1,{k},Outcome {k},,,{study},,,,,{events},20,,,{events},20,,,,,\n"
         for k, study, events in rows
     )
-    assert read(content).labels == ("A",)
-    added = read(content, all_studies=True)
-    assert (added.labels, added.sizes.tolist()) == (("A", "B"), [40, 40])
-    assert added.reported.tolist() == [[True, True], [True, False]]
+    for studies in (read(content), read(content, all_studies=True)):
+        assert (studies.labels, studies.sizes.tolist()) == (("A", "B", "C"), [40] * 3)
+        assert studies.reported.tolist() == [[True, True], [True, False], [True, True]]
+    alone = read(content, outcomes=["1.1"])
+    assert alone.arms["events_c"].tolist() == [[2], [0], [0]]
 
 
 def test_all_studies_adds_the_rest_of_the_comparison():

@@ -27,7 +27,7 @@ DENOMINATORS = {
         ("sheet_per_outcome.xlsx", {}, {"tables_matched"}),
         ("stacked_blocks.xlsx", {}, {"tables_matched"}),
         ("shared_denominator.csv", {"columns": DENOMINATORS}, set()),
-        ("shared_denominator.csv", {"control": "dummy"}, set()),
+        ("shared_denominator.csv", {"control": "dummy"}, {"counts_assumed"}),
         ("half_known_interval.csv", {}, set()),
         ("stray_se_columns.csv", {}, set()),
         ("headers_xti_nti.csv", {}, set()),

@@ -8,7 +8,7 @@ import pytest
 from absorb_cli.common.errors import InputError
 from absorb_cli.reading.read import read_studies
 from absorb_cli.reading.recipes.writing import recipe_text, saved_recipe
-from absorb_cli.studies.table import cell_kinds
+from absorb_cli.studies.table import GapRemark, cell_kinds
 from tests.reading.helpers import assert_same_numbers, assert_same_studies, codes, cook, xlsx
 
 SHEET = """\
@@ -86,7 +86,7 @@ size = 90
         ["non_significant"] * 2,
     ]
     assert (studies.labels[3], studies.sizes[3]) == ("Eze 2020", 90)
-    assert any("Not in the protocol" in choice for choice in studies.choices)
+    assert studies.gap_notes == (GapRemark(1, 1, "Not in the protocol"),)
 
 
 @pytest.mark.parametrize(
@@ -173,12 +173,12 @@ repeats = ["shared control", "separate participants"]"""
 def test_a_row_that_no_outcome_takes_is_no_silent_gap(tmp_path):
     assert "pooled result" in mistake(tmp_path, RECIPE, SHEET + "Total,,Yes,,,320,,\n")
     studies = cook(tmp_path, SHEET.replace("Dee,2012,Yes,sleep", "Dee,2012,Yes,Sleep."), RECIPE)
-    assert '"Construct" is "sleep."' in studies.warnings[-1].message
+    assert 'In "Construct", "Sleep." (line 7) nearly match' in studies.warnings[-1].message
 
 
-def test_a_title_above_the_header_is_pointed_out(tmp_path):
+def test_a_title_above_the_header_is_passed_over(tmp_path):
     sheet = "My review\n\n" + SHEET
-    assert "give header = 3" in mistake(tmp_path, RECIPE, sheet)
+    assert len(cook(tmp_path, sheet, RECIPE)) == 3
     assert len(cook(tmp_path, sheet, RECIPE.replace("size =", "header = 3\nsize ="))) == 3
 
 

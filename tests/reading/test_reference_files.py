@@ -13,6 +13,7 @@ from absorb_cli.reading.compare.ranking import estimate_all
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_review, read_studies
 from absorb_cli.studies.prepared import prepared_csv
+from absorb_cli.studies.table import select_rows
 from tests.reading.helpers import assert_same_numbers, assert_same_studies, codes, read
 
 
@@ -87,8 +88,10 @@ def test_zero_cells(shared):
 def test_reviews_give_the_reference_tables(shared, name, outcomes, table, not_estimable):
     studies = read_studies(shared / "formats" / name, outcomes=outcomes)
     expected = read_studies(shared / f"{table}.csv")
-    assert_same_numbers(studies, expected, tolerance=1e-7)
-    assert (studies.labels, studies.not_estimable.sum()) == (expected.labels, not_estimable)
+    # The paper's tables lack the studies that have no events at all.
+    estimating = select_rows(studies, studies.estimated.any(axis=1))
+    assert_same_numbers(estimating, expected, tolerance=1e-7)
+    assert (estimating.labels, estimating.not_estimable.sum()) == (expected.labels, not_estimable)
     assert_same_studies(read(prepared_csv(studies)), studies)
 
 

@@ -56,7 +56,7 @@ def test_attributes_are_mended_too():
 def test_a_wrong_declaration_of_the_encoding(declared, actual, warned):
     text = RM5.replace("ISO-8859-1", declared).replace("<NAME>Pain", "<NAME>Pain – any")
     studies = read(text.encode(actual), **CHOICE)
-    assert (studies.labels[2], studies.outcomes[0].name) == ("Müller 2001", "Pain – any")
+    assert (studies.labels[-1], studies.outcomes[0].name) == ("Müller 2001", "Pain – any")
     assert ("encoding_guessed" in codes(studies)) is warned
 
 

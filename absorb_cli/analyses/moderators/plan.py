@@ -9,9 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from absorb_cli.analyses.moderators.record import Kind, Value, level_parameter
-from absorb_cli.analyses.moderators.values import Column, find_header, in_order, read_column
+from absorb_cli.analyses.moderators.values import (
+    ModeratorValues,
+    column_warnings,
+    find_header,
+    in_order,
+    read_as_blank,
+    read_column,
+)
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.prose import figure, quoted
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import counted, figure, quoted, separated
 from absorb_cli.models.design.model import require_design_form
 from absorb_cli.models.design.trials import Design, plain_design
 from absorb_cli.settings import Settings
@@ -52,7 +60,7 @@ def plan_moderators(studies: Studies, settings: Settings) -> tuple[list[Planned]
     notices: list[Notice] = []
     for kind, names in asked.items():
         if names:
-            require_design_form(settings, f"--{kind}")
+            require_design_form(settings, option(kind))
         for header in dict.fromkeys(find_header(studies, name, kind) for name in names):
             planned += _by_column(studies, header, kind, notices)
     # A study with no value is usually left out of every outcome alike, and is named once.
@@ -67,14 +75,43 @@ def _by_column(studies: Studies, header: str, kind: Kind, notices: list[Notice])
         try:
             analysis, cautions = plan(table, column.values, header, j)
         except _UnfittableError as why:
-            refusals.append(f'"{outcome.name}" cannot be analysed by "{header}": {why}')
+            opening = f'"{outcome.name}" cannot be analysed by "{header}": '
+            refusals.append(opening + why.args[0] + _why_no_value(studies, column, header))
         else:
             planned.append(analysis)
             notices += [*_left_out(studies, column, header, j, kind), *cautions]
+            notices += column_warnings(studies, header, column)
     if not planned:
-        raise InputError("\n".join(refusals))
+        raise InputError(separated("\n", refusals))
     notices += [Notice("moderator_not_fitted", message) for message in refusals]
     return planned
+
+
+def _why_no_value(studies: Studies, column: ModeratorValues, header: str) -> str:
+    """Sentences to follow a refusal, each after a space."""
+    words = read_as_blank(studies, header)
+    if column.mixed:
+        words += (
+            f" It differs between the combined rows of {counted(len(column.mixed))}. "
+            + advice(
+                "Keep one row of each; or, if they are separate participants, add the column to "
+                "`study` in a recipe."
+            )
+        )
+    elif words:
+        words += advice(" If that is a value, write it as a word.")
+    else:
+        words += advice(" Fill it in." if None in column.values else " Choose another column.")
+    return words
+
+
+def standing_warnings(studies: Studies, planned: Sequence[Planned]) -> tuple[Notice, ...]:
+    """The reader's warnings, less those about unread columns that are all moderators after all."""
+    used = {each.column for each in planned}
+    notes = studies.column_notes
+    answered = {notice for header in used & notes.keys() for notice in notes[header].warnings}
+    answered -= {notice for header in notes.keys() - used for notice in notes[header].warnings}
+    return tuple(notice for notice in studies.warnings if notice not in answered)
 
 
 def _subgroups(
@@ -84,8 +121,8 @@ def _subgroups(
     levels = in_order(set(counts))
     if len(levels) > MOST_LEVELS:
         raise _UnfittableError(
-            f"it has {len(levels)} levels, and at most {MOST_LEVELS} are compared. Group them, or "
-            "give --moderator if they are numbers."
+            f"it has {len(levels)} levels, and at most {MOST_LEVELS} are compared. "
+            + advice("Group them, or give " + option("moderator") + " if they are numbers.")
         )
     _require_enough(counts.total(), len(levels), f"{len(levels)} subgroups")
     cautions, title = [], f'"{table.outcomes[0].name}" by "{header}"'
@@ -129,12 +166,12 @@ def _among_estimates(table: Studies, values: Sequence[Value]) -> list[str | floa
     """The values of the studies with an estimate, which must vary."""
     known = [v for v in itertools.compress(values, table.estimated[:, 0]) if v is not None]
     if not known:
-        raise _UnfittableError("no study with an estimate has a single value there. Fill it in.")
+        raise _UnfittableError("no study with an estimate has a single value there.")
     if len(set(known)) == 1:
         value = f'"{known[0]}"' if isinstance(known[0], str) else figure(known[0])
         raise _UnfittableError(
             f"its only value among the studies with an estimate is {value}, so there is nothing to "
-            "compare. Choose another column."
+            "compare."
         )
     return known
 
@@ -148,7 +185,9 @@ def _require_enough(estimates: int, coefficients: int, named: str) -> None:
         )
 
 
-def _left_out(studies: Studies, column: Column, header: str, j: int, kind: Kind) -> list[Notice]:
+def _left_out(
+    studies: Studies, column: ModeratorValues, header: str, j: int, kind: Kind
+) -> list[Notice]:
     blank = {row for row, value in enumerate(column.values) if value is None} - column.mixed
     alike = all(
         read_column(studies, header, other, kind) == column
@@ -159,9 +198,12 @@ def _left_out(studies: Studies, column: Column, header: str, j: int, kind: Kind)
         Notice(
             "moderator_left_out",
             f'Left out of {analysis} by "{header}", for having {why} there: '
-            f"{quoted((studies.labels[row] for row in sorted(rows)), len(rows))}.",
+            f"{quoted((studies.labels[row] for row in sorted(rows)), len(rows))}.{more}",
         )
-        for why, rows in (("no value", blank), ("several values", column.mixed))
+        for why, rows, more in (
+            ("no value", blank, read_as_blank(studies, header)),
+            ("several values", column.mixed, ""),
+        )
         if rows
     ]
 
@@ -172,7 +214,7 @@ def _many_comparisons(planned: Sequence[Planned], level: float) -> list[Notice]:
         return []
     message = (
         f"The subgroups and slopes make {count} comparisons, with no allowance for their number. "
-        f"Where nothing differs, about 1 in {1 / (1 - level):.0f} is significant by chance. Trust "
-        "only those that the protocol planned, and report them all."
+        f"Where nothing differs, about 1 in {1 / (1 - level):.0f} is significant by chance. "
+        + advice("Trust only those that the protocol planned, and report them all.")
     )
     return [Notice("many_comparisons", message)]

@@ -1,24 +1,24 @@
 """A column of the sheet as each study's level, or its number."""
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from absorb_cli.analyses.moderators.record import Kind, Value
-from absorb_cli.common.errors import InputError
-from absorb_cli.common.prose import quoted
+from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import listed, quoted
+from absorb_cli.reading.apply.missing_codes import suspected_codes
+from absorb_cli.reading.files.numbers import why_unreadable
 from absorb_cli.reading.names import folded, nearest
-from absorb_cli.studies.table import Studies
+from absorb_cli.studies.table import ColumnNote, Studies, WrittenNumber
 
-# What sheets say in place of a value. A study that says so is left out by name, never in silence.
-NO_VALUE = frozenset({"", "-", "–", "—", "?", "na", "n/a", "nan", "nr", "not reported"})
 MOST_COLUMNS_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Column:
+class ModeratorValues:
     """For one outcome. The studies in rows `mixed` have several values, and so are given none."""
 
     values: tuple[Value, ...]
@@ -34,34 +34,40 @@ def find_header(studies: Studies, name: str, kind: Kind) -> str:
     if len(same) == 1:
         return same[0]
     if same:
-        raise InputError(f'--{kind} "{name}" could be {quoted(same)}. Spell it as the file does.')
+        raise InputError(
+            option(kind, name) + f" could be {quoted(same)}. Spell it as the file does."
+        )
     if not headers:
         raise InputError(
-            f'--{kind} names "{name}", but the file has no column beside the studies\' names and '
+            option(kind)
+            + f' names "{name}", but the file has no column beside the studies\' names and '
             "results. Add one, with a value for each study; in a RevMan file, choose an analysis "
             "that has subgroups."
         )
     raise InputError(
-        f'--{kind} names "{name}", but beside the studies\' names and results the file has only '
+        option(kind)
+        + f' names "{name}", but beside the studies\' names and results the file has only '
         f"{quoted(headers, MOST_COLUMNS_NAMED)}.{nearest(name, headers)}"
     )
 
 
-def read_column(studies: Studies, header: str, outcome: int, kind: Kind) -> Column:
+def read_column(studies: Studies, header: str, outcome: int, kind: Kind) -> ModeratorValues:
     """Where no study's outcomes differ in a column, it describes studies, and fills their blanks.
 
     That gives a value to a gap that has no row of its own.
     """
     spellings: dict[str, str] = {}
-    cells = [[_texts(cell, spellings) for cell in row] for row in studies.columns[header]]
-    whole = [set[str]().union(*row) for row in cells]
+    cells = [[_values(cell, spellings, kind) for cell in row] for row in studies.columns[header]]
+    whole = [set[str | float]().union(*row) for row in cells]
     if all(not cell or cell == own for row, own in zip(cells, whole, strict=True) for cell in row):
         found = whole
     else:
         found = [row[outcome] for row in cells]
-    texts = [min(each) if len(each) == 1 else None for each in found]
-    return Column(
-        values=tuple(texts) if kind == "subgroup" else _numbers(texts, studies.labels, header),
+    values = tuple(next(iter(each)) if len(each) == 1 else None for each in found)
+    if kind == "moderator":
+        _require_numbers(values, studies.labels, header)
+    return ModeratorValues(
+        values=values,
         mixed=frozenset(row for row, each in enumerate(found) if len(each) > 1),
     )
 
@@ -80,29 +86,53 @@ def _unspaced(name: str) -> str:
     return re.sub(r"[\s_]", "", folded(name))
 
 
-def _texts(cell: Any, spellings: dict[str, str]) -> set[str]:
-    """A cell's values, each as it was first spelled."""
-    texts = (
-        f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
-        for value in (cell if isinstance(cell, tuple) else [cell])
-        if value is not None
-    )
-    return {spellings.setdefault(folded(t), t) for t in texts if folded(t) not in NO_VALUE}
+def _values(cell: Any, spellings: dict[str, str], kind: Kind) -> set[str | float]:
+    """A cell's numbers, or its levels, each as it was first spelled."""
+    found = set[str | float]()
+    for value in cell if isinstance(cell, tuple) else [] if cell is None else [cell]:
+        is_number = isinstance(value, float)
+        if is_number and kind == "moderator":
+            found.add(float(value))
+            continue
+        is_plain = is_number and not isinstance(value, WrittenNumber)
+        text = f"{value:.15g}" if is_plain else " ".join(str(value).split())
+        found.add(spellings.setdefault(folded(text), text))
+    return found
 
 
-def _numbers(texts: Sequence[str | None], labels: Sequence[str], header: str) -> tuple[Value, ...]:
-    numbers = [None if text is None else _number(text) for text in texts]
-    for label, text, number in zip(labels, texts, numbers, strict=True):
-        if number is not None and not math.isfinite(number):
-            raise InputError(
-                f'--moderator needs numbers, but "{label}" has "{text}" under "{header}". Put a '
-                "number or a blank there; for categories, give --subgroup instead."
-            )
-    return tuple(numbers)
+def _require_numbers(values: Sequence[Value], labels: Sequence[str], header: str) -> None:
+    """The reader has left as text whatever it could not read as a number."""
+    for label, text in zip(labels, values, strict=True):
+        if not isinstance(text, str):
+            continue
+        fix: str = "Put a number or a blank there; for categories, give " + option("subgroup")
+        fix += " instead."
+        if (why := why_unreadable(text)) is not None:
+            fix = why
+        raise InputError(
+            option("moderator")
+            + f' needs numbers, but "{label}" has "{text}" under "{header}". '
+            + fix
+        )
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return math.nan
+def column_warnings(studies: Studies, header: str, column: ModeratorValues) -> Iterator[Notice]:
+    """For numbers that may be codes for no value, and levels that may be one number."""
+    codes = suspected_codes([value for value in column.values if isinstance(value, float)])
+    pairs = zip(studies.labels, column.values, strict=True)
+    if cells := [f'{value:g} in "{label}"' for label, value in pairs if value in codes]:
+        message = f'Under "{header}", these were read as numbers, but may be codes for no value: '
+        message += f"{listed(cells)}. " + advice("If they are, clear the cells.")
+        yield Notice("possible_missing_code", message)
+    written = {str(v) for v in studies.columns[header].flat if isinstance(v, WrittenNumber)}
+    if alike := in_order(written.intersection(column.values)):
+        message = f'Under "{header}", {quoted(alike)} are different levels, as they are written. '
+        yield Notice(
+            "similar_values", message + advice("If they are one number, write them alike.")
+        )
+
+
+def read_as_blank(studies: Studies, header: str) -> str:
+    """A sentence, after a space, on the column's texts that were taken for no value."""
+    blanks = studies.column_notes.get(header, ColumnNote()).blanks
+    return f" {quoted(blanks)} {'were' if blanks[1:] else 'was'} read as blank." if blanks else ""

@@ -7,7 +7,10 @@ from collections.abc import Sequence
 
 from absorb_cli.analyses.network.graph import Network, connected_groups, network_of
 from absorb_cli.common.errors import InputError, Notice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.reading.controls import is_control_name
+from absorb_cli.reading.names import near_pairs
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import WITHHELD
 
@@ -15,6 +18,7 @@ from absorb_cli.studies.table import WITHHELD
 MOST_TREATMENTS = 120
 # Shorter words differ by one letter on purpose, as SSRI and SNRI do.
 SHORTEST_MISSPELT_WORD = 6
+ABBREVIATION_LENGTHS = range(3, 6)
 # With fewer contrasts than this beyond one for each effect, τ is mostly its prior.
 FEWEST_SPARE_CONTRASTS = 3
 # A log odds or log risk from five events has about this variance.
@@ -30,7 +34,7 @@ def checked_networks(table: ArmTable) -> tuple[list[Network], list[Notice]]:
         raise InputError(
             f"The table has {len(names):,} treatments, and a network takes up to "
             f"{MOST_TREATMENTS}. Check that the right column names them ({quoted(names, 3)}), "
-            "group them into classes, or choose some with --treatment."
+            "group them into classes, or choose some with " + option("treatment") + "."
         )
     alike = _alike_names(table, names)
     networks = [network_of(table, j) for j in range(len(table.outcomes))]
@@ -38,7 +42,7 @@ def checked_networks(table: ArmTable) -> tuple[list[Network], list[Notice]]:
     for j, network in enumerate(networks):
         _require_connected(network, alike)
         found = [*_left_out(table, j, network), *_doubtful_gaps(network), *_sparseness(network)]
-        notices += [Notice(code, f'"{network.outcome.name}": {text}') for code, text in found]
+        notices += [Notice(code, f'"{network.outcome.name}": ' + text) for code, text in found]
     return networks, notices
 
 
@@ -46,15 +50,20 @@ def _require_connected(network: Network, alike: str) -> None:
     name = network.outcome.name
     if not network.treatments:
         raise InputError(
-            f'No study compares two treatments on "{name}". Choose other outcomes with --outcome.'
+            f'No study compares two treatments on "{name}". Choose other outcomes with '
+            + option("outcomes")
+            + "."
         )
     groups = connected_groups(network.treatments, network.reported)
     if len(groups) > 1:
         parts = listed([f"({quoted(group, MOST_NAMES_IN_A_GROUP)})" for group in groups])
         raise InputError(
             f'The network of "{name}" is disconnected: no study with a result joins the groups '
-            f"{parts}. {alike + ' Otherwise, fit' if alike else 'Fit'} one group at a time, naming "
-            "each of its treatments with --treatment."
+            f"{parts}. "
+            + (alike + " Otherwise, fit" if alike else "Fit")
+            + " one group at a time, naming each of its treatments with "
+            + option("treatment")
+            + "."
         )
 
 
@@ -62,41 +71,27 @@ def _alike_names(table: ArmTable, names: Sequence[str]) -> str:
     """Two arms of one study are surely different treatments."""
     studies = {study.treatments for cells in table.cells for study in cells}
     compared = {pair for arms in studies for pair in itertools.combinations(sorted(arms), 2)}
+    near = set(near_pairs(names, SHORTEST_MISSPELT_WORD))
     pairs = [
         quoted(pair)
         for pair in itertools.combinations(names, 2)
-        if pair not in compared and _nearly_match(*pair)
+        if pair not in compared and (pair in near or _are_one_abbreviated(*sorted(pair, key=len)))
     ]
     if not pairs:
         return ""
-    return (
-        f"These are taken as different treatments: {'; '.join(pairs)}. If two are the same, spell "
-        "them alike."
+    return f"These are taken as different treatments: {'; '.join(pairs)}. " + advice(
+        "If two are the same, spell them alike, or join them with `rename` in a recipe."
     )
 
 
-def _nearly_match(first: str, second: str) -> bool:
-    """But for punctuation, or for one slip in one long word."""
-    # A capital starts a word, so that DrugA and DrugB differ in a short one.
-    one, other = (
-        [word.casefold() for word in re.findall(r"\d[\d.]*|\+|[A-Z]*[^\W\d_A-Z]+|[A-Z]+", name)]
-        for name in (first, second)
-    )
-    if "".join(one) == "".join(other):
-        return bool(one)
-    differing = [pair for pair in zip(one, other, strict=False) if pair[0] != pair[1]]
-    return len(one) == len(other) and len(differing) == 1 and _one_slip_apart(*differing[0])
-
-
-def _one_slip_apart(first: str, second: str) -> bool:
-    """A letter added, dropped, changed, or swapped with the next."""
-    if max(len(first), len(second)) < SHORTEST_MISSPELT_WORD or not first.isalpha():
+def _are_one_abbreviated(short: str, long: str) -> bool:
+    """As PBO for Placebo: capitals that run through a name of the same kind, from its start."""
+    is_code = short.isalpha() and short.isupper() and len(short) in ABBREVIATION_LENGTHS
+    if not is_code or long.isupper() or is_control_name(short) != is_control_name(long):
         return False
-    while first and second and first[0] == second[0]:
-        first, second = first[1:], second[1:]
-    while first and second and first[-1] == second[-1]:
-        first, second = first[:-1], second[:-1]
-    return max(len(first), len(second)) == 1 or (len(first) == 2 and first == second[::-1])
+    # "CBT + drug" holds CBT, and is something more.
+    words, letters = re.findall(r"\w+", long.upper()), iter(long.upper())
+    return short not in words and long.upper()[0] == short[0] and all(c in letters for c in short)
 
 
 def _left_out(table: ArmTable, j: int, network: Network) -> list[tuple[str, str]]:
@@ -108,13 +103,6 @@ def _left_out(table: ArmTable, j: int, network: Network) -> list[tuple[str, str]
             f"{'is' if len(unseen) == 1 else 'are'} only in gaps and left out of this network."
         )
         found.append(("treatment_only_in_gaps", text))
-    if lone := [
-        label
-        for label, given, kept in zip(table.labels, table.cells[j], network.studies, strict=True)
-        if given.kind != kept.kind
-    ]:
-        text = f"a result for one treatment alone compares nothing, so {quoted(lone)} went unused."
-        found.append(("single_treatment", text))
     return found
 
 
@@ -126,20 +114,23 @@ def _doubtful_gaps(network: Network) -> list[tuple[str, str]]:
     ]
     text = (
         f"a gap counts only if two of its arms are in the network, which is not so of "
-        f"{quoted(armless)}. Give every study's treatments and sizes, even with no result."
+        f"{quoted(armless)}. "
+        + advice("Give every study's treatments and sizes, even with no result.")
     )
     return [("gap_without_arms", text)] if armless else []
 
 
 def _sparseness(network: Network) -> list[tuple[str, str]]:
-    found, reported = [], network.reported
+    found, reported = list[tuple[str, str]](), network.reported
+    text: str
     contrasts = sum(len(study.treatments) - 1 for study in reported)
     effects = len(network.treatments) - 1
     if contrasts - effects < FEWEST_SPARE_CONTRASTS:
         text = (
             f"with {counted(contrasts, 'comparison', 'comparisons')} for "
             f"{counted(effects, 'effect', 'effects')} there is almost nothing to estimate τ from, "
-            "so its prior sets the width of every interval. Choose --tau-scale with care."
+            "so its prior sets the width of every interval. "
+            + advice("Choose " + option("tau_scale") + " with care.")
         )
         found.append(("sparse_network", text))
     rare = sum(max(study.variances) > VARIANCE_OF_FEW_EVENTS for study in reported)
@@ -163,6 +154,7 @@ def unsized_gap_warnings(network: Network) -> list[Notice]:
     ]
     message = (
         f'"{network.outcome.name}": with no sizes to go by, the median precision of an arm stands '
-        f"in for the gaps of {quoted(unsized)}. Each arm's size makes the correction more exact."
+        f"in for the gaps of {quoted(unsized)}. "
+        + advice("Each arm's size makes the correction more exact.")
     )
     return [Notice("gap_sizes_unknown", message)] if unsized else []

@@ -1,12 +1,12 @@
 """Apply a recipe to a workbook."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.messages import advice, option
-from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.common.messages import option
+from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.apply.checking import (
     FILTER_KEYS,
     named_columns,
@@ -15,21 +15,29 @@ from absorb_cli.reading.apply.checking import (
 )
 from absorb_cli.reading.apply.column_uses import describe_columns
 from absorb_cli.reading.apply.filters import RowFinder, gives_result, in_words
+from absorb_cli.reading.apply.left_out import results_missed, row_entry, rows_beyond
 from absorb_cli.reading.apply.missing_codes import check_missing_codes
+from absorb_cli.reading.apply.notes import note_rows, stray_rows
+from absorb_cli.reading.apply.open_doubts import still_open
 from absorb_cli.reading.apply.row_reader import RowReader, first_with_result
-from absorb_cli.reading.apply.study_rows import StudyRow, names_a_pooled_result, study_rows
-from absorb_cli.reading.apply.table import Table
-from absorb_cli.reading.files.grid import text_of
+from absorb_cli.reading.apply.study_rows import names_a_pooled_result, study_rows
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.files.numbers import NumberReader, is_blank
 from absorb_cli.reading.files.opening import Workbook
-from absorb_cli.reading.names import identity
+from absorb_cli.reading.ledger import Fate, RowEntry
 from absorb_cli.reading.problems import Problem, raise_problems
-from absorb_cli.reading.recipes.recipe import Hints, OutcomeRecipe, Recipe, path_of
+from absorb_cli.reading.recipes.recipe import (
+    SEPARATE_STUDIES,
+    Hints,
+    OutcomeRecipe,
+    Recipe,
+    path_of,
+)
 from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.studies.measures import parse_measure
 
 # These choose or describe rows, and so can still be a study's moderators.
-_DESCRIBING_KEYS = (*FILTER_KEYS, "fill_down")
+_DESCRIBING_KEYS = (*FILTER_KEYS, "differ", "fill_down")
 
 
 def apply_recipe(workbook: Workbook, recipe: Recipe) -> Review:
@@ -39,18 +47,20 @@ def apply_recipe(workbook: Workbook, recipe: Recipe) -> Review:
     for position, outcome in enumerate(recipe.outcome, start=1):
         groups[outcome.table].append(review.add(_analysis(outcome, position)))
     sheets = dict.fromkeys(workbook.find(outcome.sheet) for outcome in recipe.outcome)
-    finders = []
+    finders, readers = [], []
     for analyses in groups.values():
         first = analyses[0].recipe
         if len(groups) > 1 and not first.study:
             message = "no `study` names the studies, so the tables cannot be matched. Give it."
             raise recipe.fault(path_of(first), message)
-        table = Table(workbook, first, names_sheet=len(sheets) > 1)
+        table = SheetTable(workbook, first, names_sheet=len(sheets) > 1)
         for analysis in analyses:
             require_columns(recipe, analysis.recipe, table)
+        readers.append([_readers(table, analysis) for analysis in analyses])
+        _pass_over_notes(review, table, first, [each for own in readers[-1] for each in own])
         rows, notices = study_rows(table, first)
         review.problems += table.problems
-        review.notices += [*_skipped(table, review), *notices]
+        review.notices += notices
         finders.append(RowFinder(table, rows))
     # A faulty row is not among the rows, so a filter or an exclusion would be said to match none.
     if recipe.text or recipe.keep or recipe.exclude:
@@ -60,15 +70,18 @@ def apply_recipe(workbook: Workbook, recipe: Recipe) -> Review:
     for finder in finders if recipe.drop else ():
         if any(map(finder.table.has, recipe.drop)):
             require_values(recipe, ("drop",), dict.fromkeys(recipe.drop, ()), [finder])
-    removed = [
-        row
-        for finder, analyses in zip(finders, groups.values(), strict=True)
-        for row in _read_table(review, finder, analyses)
-    ]
+    tables = [(finder.table, own) for finder, own in zip(finders, groups.values(), strict=True)]
+    for finder, (_, analyses), own in zip(finders, tables, readers, strict=True):
+        _read_table(review, finder, analyses, own)
+    review.left_out += rows_beyond(tables)
     if not review.labels and not review.problems:
-        left = "The filters leave no row." if removed else "Add a row for each study."
+        is_filtered = any(entry.fate is Fate.FILTER for entry in review.left_out)
+        left = "The filters leave no row." if is_filtered else "Add a row for each study."
         raise InputError(f"The table has a header but no studies. {left}")
-    _report_removed(review, removed)
+    every = [(table, analysis.recipe) for table, own in tables for analysis in own]
+    review.recipe = replace(recipe, doubts=still_open(recipe.doubts, every))
+    review.choices += [f"Only rows where {in_words(recipe.keep)} were read."] if recipe.keep else []
+    review.choices += [f"Rows where {in_words(recipe.drop)} were left out."] if recipe.drop else []
     review.notices += [notice for name in sheets for notice in workbook.grid(name).notices]
     if workbook.has_several_sheets:
         review.choices.insert(0, f"The data are from the sheet {quoted(sheets, most=10)}.")
@@ -89,21 +102,55 @@ def _analysis(outcome: OutcomeRecipe, position: int) -> Analysis:
         recipe=outcome,
         peto="peto" in outcome.measure.casefold(),
         problems=list(hints.problems),
-        notices=list(hints.notices),
     )
 
 
-def _read_table(review: Review, finder: RowFinder, analyses: Sequence[Analysis]) -> list[StudyRow]:
-    """Fill the analyses, and give the rows that the filters at the top removed."""
+def _readers(table: SheetTable, analysis: Analysis) -> list[RowReader]:
+    """One for each of the outcome's readings. The analysis is told where its columns are."""
+    outcome = analysis.recipe
+    readers = [RowReader(table, outcome, each) for each in outcome.readings]
+    analysis.sheet, analysis.headers = table.sheet, table.headers
+    analysis.result_columns = {i for each in readers for i in each.result_columns}
+    analysis.data_columns = {i for each in readers for i in each.data_columns | each.arm_columns}
+    analysis.differ = {table.index(column): rule for column, rule in outcome.differ.items()}
+    analysis.recipe = replace(outcome, doubts=still_open(outcome.doubts, [(table, outcome)]))
+    return readers
+
+
+def _pass_over_notes(
+    review: Review, table: SheetTable, outcome: OutcomeRecipe, readers: Sequence[RowReader]
+) -> None:
+    label = table.index(outcome.study[0]) if outcome.study else None
+    if outcome.skip_notes:
+        data = {i for each in readers for i in each.data_columns}
+        numbers = {i for each in readers for i in each.number_columns}
+        arms = {i for each in readers for i in each.arm_columns}
+        has_sizes = bool(outcome.size) or any("n" in arm for arm in outcome.arms)
+        table.set_aside(note_rows(table, label, numbers, data, arms, has_sizes=has_sizes))
+    results = {i for each in readers for i in each.result_columns}
+    review.left_out += [row_entry(table, row, Fate.NOTE, results) for row in table.skipped]
+    if label is not None:
+        stray = stray_rows(table, label, readers, continues=outcome.unnamed != SEPARATE_STUDIES)
+        review.left_out += [row_entry(table, row, Fate.STRAY, results) for row in stray]
+        table.set_aside(stray)
+
+
+def _read_table(
+    review: Review,
+    finder: RowFinder,
+    analyses: Sequence[Analysis],
+    readers: Sequence[Sequence[RowReader]],
+) -> None:
     table, recipe, first = finder.table, review.recipe, analyses[0].recipe
-    readers = [[RowReader(table, a.recipe, each) for each in a.recipe.readings] for a in analyses]
-    results = {index for own in readers for reader in own for index in reader.result_columns}
+    results = {index for analysis in analyses for index in analysis.result_columns}
     kept = finder.kept(recipe.keep, recipe.drop, results)
     for row in (finder.rows[i] for i in sorted(kept)):
         review.study(row.key, row.label)
     chosen = [_chosen_rows(recipe, analysis.recipe, finder) for analysis in analyses]
     review.notices += finder.near_misses(recipe.keep) + finder.near_misses(recipe.drop)
-    for analysis in (each for each in analyses if not each.recipe.hints):
+    for analysis in analyses:
+        if any(doubt.code == "similar_outcomes" for doubt in analysis.recipe.doubts):
+            continue
         filters = (getattr(analysis.recipe, key) for key in FILTER_KEYS)
         analysis.notices += [notice for each in filters for notice in finder.near_misses(each)]
     # One reader of numbers for the table, since any of them may show which mark is the decimal one.
@@ -122,13 +169,12 @@ def _read_table(review: Review, finder: RowFinder, analyses: Sequence[Analysis])
     others = [index for index in range(len(table.headers)) if index not in used]
     review.notices += table.short_row_warnings(1 + max(used))
     for analysis, own, rows in zip(analyses, readers, chosen, strict=True):
-        analysis.headers, analysis.other_columns = table.headers, others
+        analysis.other_columns, analysis.numbers = others, numbers
         _fill(review, analysis, finder, sorted(rows & kept), own, numbers)
-        columns = {index for reader in own for index in reader.result_columns}
-        lost = (finder.rows[i] for i in rows - kept)
-        analysis.filtered = {row.key for row in lost if gives_result(row.row, columns)}
+        analysis.lost = [*_lost(finder, analysis, rows, kept), *results_missed(table, analysis)]
     if left := sorted(kept.difference(*chosen)):
-        remainder = Analysis("", "", recipe=replace(first, turn={}), headers=table.headers)
+        remainder = replace(analyses[0], number="", name="", recipe=replace(first, turn={}))
+        remainder.result_columns, remainder.notices, remainder.problems = results, [], []
         _fill(review, remainder, finder, left, readers[0], numbers)
         # A row that names no outcome speaks for all of them; any other, only for its own.
         naming = [table.index(column) for column in first.keep]
@@ -138,9 +184,20 @@ def _read_table(review: Review, finder: RowFinder, analyses: Sequence[Analysis])
             )
         review.remainders.append(remainder)
     describe_columns(review, table, analyses)
-    removed = [row for i, row in enumerate(finder.rows) if i not in kept]
-    review.dropped += [f'{table.place(row.row)} ("{row.label}"): a filter' for row in removed]
-    return removed
+    removed = (row for i, row in enumerate(finder.rows) if i not in kept)
+    review.left_out += [row_entry(table, r.row, Fate.FILTER, results, r.label) for r in removed]
+
+
+def _lost(
+    finder: RowFinder, analysis: Analysis, chosen: set[int], kept: set[int]
+) -> Iterator[RowEntry]:
+    """The rows with its results that its own `drop` took, or a filter at the top."""
+    outcome, columns = analysis.recipe, analysis.result_columns
+    dropped = finder.matching(outcome.keep) - chosen if outcome.drop else set()
+    for i in sorted(dropped | (chosen - kept)):
+        row, fate = finder.rows[i], Fate.DROPPED if i in kept else Fate.FILTER
+        if gives_result(row.row, columns):
+            yield row_entry(finder.table, row.row, fate, columns, row.label)
 
 
 def _chosen_rows(recipe: Recipe, outcome: OutcomeRecipe, finder: RowFinder) -> set[int]:
@@ -182,26 +239,3 @@ def _fill(
         read.append((record, next((cells for each, cells in tried if each is record), tried[0][1])))
     analysis.notices += check_missing_codes(analysis.name, read)
     analysis.records = [record for record, _ in read]
-
-
-def _skipped(table: Table, review: Review) -> list[Notice]:
-    places = [table.place(row) for row in table.skipped]
-    review.dropped += [f"{place}: a note" for place in places]
-    texts = (next(filter(None, map(text_of, row.cells)), "")[:40] for row in table.skipped)
-    message = f"Skipped as notes: {listed(places)} ({quoted(texts)}). " + advice(
-        "To keep a study that reports nothing, give its name and write NR in its cells."
-    )
-    return [Notice("rows_skipped", message)] if places else []
-
-
-def _report_removed(review: Review, removed: Sequence[StudyRow]) -> None:
-    keep, drop = review.recipe.keep, review.recipe.drop
-    review.choices += [f"Only rows where {in_words(keep)} were read."] if keep else []
-    review.choices += [f"Rows where {in_words(drop)} were left out."] if drop else []
-    if not removed:
-        return
-    message = f"The filter removed {counted(len(removed), 'row', 'rows')}"
-    if gone := list({row.key: row.label for row in removed if row.key not in review.keys}.values()):
-        message += f", and with them all of {counted(len(gone))}: {quoted(gone)}"
-    review.removed.update(map(identity, gone))
-    review.notices.append(Notice("rows_filtered", f"{message}."))

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import RowFinder
-from absorb_cli.reading.apply.table import NoSuchColumnError, Table
+from absorb_cli.reading.apply.table import NoSuchColumnError, SheetTable
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.names import name_from, nearest
-from absorb_cli.reading.recipes.keys import OUTCOME_KEYS
+from absorb_cli.reading.recipes.keys import KINDS_OF_COLUMNS, OUTCOME_KEYS
 from absorb_cli.reading.recipes.lines import KeyPath
 from absorb_cli.reading.recipes.recipe import Filter, OutcomeRecipe, Reading, Recipe, path_of
 
@@ -18,7 +18,7 @@ def named_columns(outcome: OutcomeRecipe) -> Iterator[tuple[KeyPath, str]]:
     """Each column that an outcome names, with the path of the key that names it."""
     for key, about in OUTCOME_KEYS.items():
         value = getattr(outcome, key)
-        if about.kind in ("column", "columns", "filter"):
+        if about.kind in KINDS_OF_COLUMNS:
             names = [value] if isinstance(value, str) else value
             yield from (((key,), name) for name in names if name)
     yield from _of_reading((), Reading(outcome.arms, outcome.effect))
@@ -33,7 +33,7 @@ def _of_reading(path: KeyPath, reading: Reading) -> Iterator[tuple[KeyPath, str]
         yield from (((*start, field), name) for field, name in named.items())
 
 
-def require_columns(recipe: Recipe, outcome: OutcomeRecipe, table: Table) -> None:
+def require_columns(recipe: Recipe, outcome: OutcomeRecipe, table: SheetTable) -> None:
     for path, name in named_columns(outcome):
         try:
             table.index(name)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from absorb_cli.common.prose import listed
 from absorb_cli.reading.apply.checking import named_columns
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.recipes.keys import ARM_FIELDS, EFFECT_FIELDS
 from absorb_cli.reading.recipes.lines import KeyPath
 from absorb_cli.reading.recipes.recipe import TREATMENT, OutcomeRecipe
@@ -14,6 +14,7 @@ from absorb_cli.reading.records import Analysis, ColumnUse, Review
 _ROLES = {
     "keep": "filter",
     "drop": "filter",
+    "differ": "tells rows apart",
     "fill_down": "filled down",
     "gap_column": "kind of gap",
     "not_estimable_column": "not estimable",
@@ -22,7 +23,7 @@ _OF_THE_TABLE = ("study", "year", "fill_down")
 _OF_NUMBERS = ("size", "arms", "effect", "otherwise")
 
 
-def describe_columns(review: Review, table: Table, analyses: Sequence[Analysis]) -> None:
+def describe_columns(review: Review, table: SheetTable, analyses: Sequence[Analysis]) -> None:
     """Set each analysis's `columns`, and add to the review's `naming` and `column_uses`."""
     uses: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     reasons: dict[int, str] = {}
@@ -33,7 +34,7 @@ def describe_columns(review: Review, table: Table, analyses: Sequence[Analysis])
             uses[index][role] += [] if path[0] in _OF_THE_TABLE else [analysis.name]
             own[table.headers[index]] += [role] if path[0] in _OF_NUMBERS else []
         said = {name: " and ".join(dict.fromkeys(roles)) for name, roles in own.items() if roles}
-        analysis.columns = ", ".join(f'{said[h]} "{h}"' for h in table.headers if h in said)
+        analysis.columns = {header: said[header] for header in table.headers if header in said}
         reasons |= analysis.recipe.hints.reasons if analysis.recipe.hints else {}
     for name in filter(table.has, (*review.recipe.keep, *review.recipe.drop)):
         uses[table.index(name)]["filter"] += []

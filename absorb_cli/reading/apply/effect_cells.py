@@ -9,6 +9,7 @@ from absorb_cli.reading.effect_sizes import Contrast, Interval, NotEstimable
 from absorb_cli.reading.files.grid import text_of
 
 _P_EQUALS = re.compile(r"(?:p ?)?= ?", re.IGNORECASE)
+_LARGEST_LOG = 100
 _PRECISIONS = ("se", "variance", "lower", "upper", "interval", "p")
 
 
@@ -34,6 +35,8 @@ def read_effect(
     # Beside a standard error, an interval is not needed, and so cannot block.
     limits = cells.quiet() if error else cells
     interval = _interval(limits, effect, is_ratio, level)
+    if error and not is_ratio and (of_ratio := _interval_of_ratio(cells, effect, error, level)):
+        limits, interval = cells.quiet(), of_ratio
     if error and limits.problems:
         cells.doubts.append("interval")
         interval = None
@@ -48,6 +51,22 @@ def read_effect(
     if p_value:
         return contrast.with_error_from_p()
     return replace(contrast, error=interval.error) if interval and not error else contrast
+
+
+def _interval_of_ratio(cells: Cells, effect: float, error: float, level: float) -> Interval | None:
+    """Beside a log ratio and its standard error, the limits are often the ratio's own."""
+    if not (cells.has("lower") or cells.has("upper")) or not abs(effect) < _LARGEST_LOG:
+        return None
+    limits = cells.quiet()
+    given = _interval(limits, math.exp(effect), is_ratio=True, level=level)
+    if given is None or limits.problems:
+        return None
+    logged = Interval(math.log(given.lower), math.log(given.upper), given.level)
+
+    def misfit(interval: Interval) -> float:
+        return abs(interval.lower + interval.upper - 2 * effect) + abs(interval.error - error)
+
+    return logged if misfit(logged) < misfit(given) else None
 
 
 def read_error(cells: Cells) -> float | None:

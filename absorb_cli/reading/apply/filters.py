@@ -4,44 +4,55 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice
-from absorb_cli.common.prose import joined, quoted
+from absorb_cli.common.prose import joined, listed, quoted
 from absorb_cli.reading.apply.study_rows import StudyRow
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.files.grid import Row, text_of
 from absorb_cli.reading.marks import is_gap
-from absorb_cli.reading.names import folded, name_from, skeleton
+from absorb_cli.reading.names import folded, name_from, near_pairs, skeleton
 from absorb_cli.reading.recipes.recipe import Filter
+
+# 1.000 may be a thousand.
+_PADDED = re.compile(
+    r"(-?\d+)(?![.,]000$)[.,]0+|(0(?=[.,])|\d{4}-\d\d-\d\d)(?:[.,]000|[ t]00:00:00)"
+)
 
 
 class RowFinder:
     """Finds rows by position among `rows`. Each column is indexed once, for many outcomes."""
 
-    def __init__(self, table: Table, rows: Sequence[StudyRow]) -> None:
+    def __init__(self, table: SheetTable, rows: Sequence[StudyRow]) -> None:
         self.table, self.rows = table, rows
         self._indexes: dict[int, dict[str, list[int]]] = {}
-        self._alike: dict[str, dict[str, list[str]]] = {}
+        self._alike: dict[str, dict[str, set[str]]] = {}
 
     def values(self, column: str) -> dict[str, list[int]]:
-        """The rows that have each text, without regard to case and spacing."""
+        """The rows that have each text, in its `matching_form`."""
         index = self.table.index(column)
         if index not in self._indexes:
             self._indexes[index] = defaultdict(list)
             for position, each in enumerate(self.rows):
-                self._indexes[index][folded(name_from(each.row.cell(index)))].append(position)
+                self._indexes[index][matching_form(name_from(each.row.cell(index)))].append(
+                    position
+                )
         return self._indexes[index]
 
     def with_value(self, column: str, value: str | float) -> list[int]:
+        return [i for text in self._matched(column, value) for i in self.values(column)[text]]
+
+    def _matched(self, column: str, value: str | float) -> list[str]:
         """A text that no row has as it stands may be a number, or have * for any characters."""
         present = self.values(column)
-        if isinstance(value, str) and folded(value) in present:
-            return present[folded(value)]
+        if isinstance(value, str) and matching_form(value) in present:
+            return [matching_form(value)]
         if (number := as_number(value)) is not None:
-            return [i for text, own in present.items() if as_number(text) == number for i in own]
+            return [text for text in present if as_number(text) == number]
         parts = folded(str(value)).split("*")
-        return [i for text, own in present.items() if _has_parts(text, parts) for i in own]
+        return [text for text in present if _has_parts(text, parts)]
 
     def matching(self, wanted: Filter) -> set[int]:
         """The rows that have one of the values in every column."""
@@ -49,25 +60,49 @@ class RowFinder:
         return set.intersection(*each) if each else set(range(len(self.rows)))
 
     def near_misses(self, wanted: Filter) -> list[Notice]:
-        """Point out cells that a filter would match but for their punctuation or accents."""
+        """Point out cells that a filter nearly matches, and those that it matches by chance."""
         notices = []
         for column in filter(self.table.has, wanted):
-            if column not in self._alike:
-                self._alike[column] = defaultdict(list)
-                for text in self.values(column):
-                    self._alike[column][skeleton(text)].append(text)
-            texts = {folded(value) for value in wanted[column] if isinstance(value, str)}
-            words = (text for text in sorted(texts) if as_number(text) is None and "*" not in text)
-            alike = (
-                other for text in words for other in self._alike[column].get(skeleton(text), ())
-            )
-            if missed := [other for other in alike if other not in texts]:
+            matched = {text for value in wanted[column] for text in self._matched(column, value)}
+            near = {other for text in matched for other in self._near(column).get(text, ())}
+            if missed := sorted(near - matched):
                 message = (
-                    f'Rows where "{column}" is {quoted(missed)} nearly match a filter, but do not. '
-                    + advice("If they are meant, list their value too.")
-                )
+                    f'In "{column}", {self._cells(column, missed)} nearly match '
+                    f"{quoted(map(text_of, wanted[column]))}, but were taken as something else. "
+                ) + advice("If they are the same, correct the cells or list their value too.")
                 notices.append(Notice("similar_values", message))
+            for value in wanted[column]:
+                if "*" not in str(value) and len(texts := self._matched(column, value)) > 1:
+                    message = (
+                        f'In "{column}", the number {text_of(value)} matches '
+                        f"{self._cells(column, texts)}. "
+                    ) + advice("For one of them alone, write it in quotes as the sheet has it.")
+                    notices.append(Notice("similar_values", message))
         return notices
+
+    def _near(self, column: str) -> dict[str, set[str]]:
+        """Two values that one study has are different on purpose, unless they only look so."""
+        if column not in self._alike:
+            present, self._alike[column] = self.values(column), defaultdict(set)
+            numbers = defaultdict(list)
+            for text in present:
+                numbers[as_number(text.replace(",", "."))].append(text)
+            pairs = near_pairs(numbers.pop(None, []))
+            for pair in [*pairs, *(pair for own in numbers.values() for pair in pairwise(own))]:
+                first, second = ({self.rows[i].key for i in present[text]} for text in pair)
+                if skeleton(pair[0]) == skeleton(pair[1]) or first.isdisjoint(second):
+                    for text in pair:
+                        self._alike[column][text].update(pair)
+        return self._alike[column]
+
+    def _cells(self, column: str, texts: Sequence[str]) -> str:
+        """Such as '"Deaht" (line 7)'."""
+        index, shown = self.table.index(column), []
+        for text in texts:
+            rows = [self.rows[i].row for i in self.values(column)[text]]
+            places = listed([self.table.place(row) for row in rows], 3)
+            shown.append(f'"{name_from(rows[0].cell(index))}" ({places})')
+        return listed(shown)
 
     def kept(self, keep: Filter, drop: Filter, results: Collection[int]) -> set[int]:
         """By the filters at a recipe's top, whose columns some of a file's tables may lack.
@@ -80,6 +115,12 @@ class RowFinder:
             silent = {i for i in empty if not gives_result(self.rows[i].row, results)}
             kept &= self.matching({column: keep[column]}) | silent
         return kept - self.matching(drop) if drop and all(map(self.table.has, drop)) else kept
+
+
+def matching_form(text: str) -> str:
+    """Without case and spacing, a whole number's decimals, or a date's midnight."""
+    text = folded(text)
+    return padded[1] or padded[2] if (padded := _PADDED.fullmatch(text)) else text
 
 
 def gives_result(row: Row, columns: Collection[int]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from absorb_cli.common.errors import Notice
@@ -47,13 +47,13 @@ def check_missing_codes(name: str, rows: Sequence[tuple[Record, Sequence[Cells]]
                     continue
                 quantity = _quantity(field)
                 least, largest = ranges.get(quantity, (0, 0))
-                stands_out = abs(value) > (_DOUBTFUL * largest or _PLAUSIBLE)
+                stands_out = _stands_out(value, least, largest)
                 is_far = abs(value) > max(_CERTAIN * largest, _PLAUSIBLE) and others[quantity][1:]
                 if _fills_a_pair(field, own) or (is_far and quantity not in ("n", "events")):
                     record.problems = list(record.problems)
                     message = f"{value:g} looks like a code for no value. {OR_CLEAR}"
                     replace(cells, problems=record.problems).complain(field, message)
-                elif (stands_out or value < 0 < least) and not _is_real(field, own, values, ranges):
+                elif stands_out and not _is_real(field, own, values, ranges):
                     where = f'{cells.place} ("{cells.study}", column "{cells.headers[field]}")'
                     doubtful.append(f"{value:g} in {where}")
     message = (
@@ -61,6 +61,19 @@ def check_missing_codes(name: str, rows: Sequence[tuple[Record, Sequence[Cells]]
         f"{listed(doubtful)}. " + advice("If they are, clear the cells.")
     )
     return [Notice("possible_missing_code", message)] if doubtful else []
+
+
+def suspected_codes(values: Collection[float]) -> set[float]:
+    """For a lone column: the codes that are far above its other values, or alone below zero."""
+    others = [value for value in values if abs(value) not in _CODES]
+    least, largest = min(others, default=0), max(map(abs, others), default=0)
+    return {
+        value for value in values if abs(value) in _CODES and _stands_out(value, least, largest)
+    }
+
+
+def _stands_out(value: float, least: float, largest: float) -> bool:
+    return abs(value) > (_DOUBTFUL * largest or _PLAUSIBLE) or value < 0 < least
 
 
 def _may_be_a_code(cell: str | float) -> bool:

@@ -28,7 +28,7 @@ _PAIRS = (
 _SPANS = {"interval": ("lower", "upper"), "iqr": ("q1", "q3"), "range": ("min", "max")}
 
 
-class Fields:
+class FieldColumns:
     """The columns of one arm or one effect, by position. An effect's own field is "effect"."""
 
     def __init__(self, positions: Mapping[str, int], headers: Mapping[int, str]) -> None:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from absorb_cli.reading.apply.arm_cells import SIZE_ROUNDING, arm_size, read_arm
 from absorb_cli.reading.apply.effect_cells import read_effect, read_error
-from absorb_cli.reading.apply.packed import Fields
+from absorb_cli.reading.apply.packed import FieldColumns
 from absorb_cli.reading.apply.study_rows import StudyRow
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.controls import VERSUS
 from absorb_cli.reading.effect_sizes import Arm, Contrast, NotEstimable
@@ -34,7 +34,7 @@ _GAP_WORDS = 'Write "not reported", "not significant", "not measured" or an ORBI
 class RowReader:
     """Reads rows by one of an outcome's readings."""
 
-    def __init__(self, table: Table, outcome: OutcomeRecipe, reading: Reading) -> None:
+    def __init__(self, table: SheetTable, outcome: OutcomeRecipe, reading: Reading) -> None:
         self._table = table
         self._measure = parse_measure(outcome.measure)
         self._keeps_incomplete = bool(outcome.missing_sd)
@@ -42,6 +42,7 @@ class RowReader:
         self._labels = [arm.get("label", "") for arm in arms]
         self._is_fixed_pair = len(arms) == 2 and all(self._labels)
         self._names_both = len(arms) == 2 and len({arm.get("label_column") for arm in arms}) == 1
+        self._outcome = outcome
         self._is_ratio = "ratio" in effect
         self._level = 0.95 if isinstance(effect.get("level", ""), str) else effect.pop("level")
         for name in effect.keys() & {"value", "ratio"}:
@@ -57,10 +58,17 @@ class RowReader:
             for name, index in part.positions.items()
             if name in _RESULTS and name != "time"
         }
+        self.arm_columns = {
+            arm.positions["label_column"] for arm in self._arms if "label_column" in arm.positions
+        }
+        every = (pair for part in self._parts for pair in part.positions.items())
+        self.number_columns = {index for name, index in every if name in _NUMBERS}
+        self.data_columns = {i for part in self._parts for i in part.positions.values()}
+        self.data_columns -= self.arm_columns
 
-    def _fields(self, columns: Columns) -> Fields:
+    def _fields(self, columns: Columns) -> FieldColumns:
         positions = {name: self._table.index(text) for name, text in columns.items() if text}
-        return Fields(
+        return FieldColumns(
             positions, {index: self._table.headers[index] for index in positions.values()}
         )
 
@@ -160,7 +168,9 @@ class RowReader:
             if marked[i] and _RESULTS & cells.values.keys():
                 result = NotEstimable()
             problems = tuple(dict.fromkeys(cells.problems))
-            records.append(ArmRecord(name, None if problems else result, size, problems))
+            records.append(
+                ArmRecord(self._outcome.renamed(name), None if problems else result, size, problems)
+            )
         return records
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed, quoted
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.files.grid import Row
 from absorb_cli.reading.files.numbers import is_blank
 from absorb_cli.reading.names import folded, identity, name_from
@@ -35,7 +35,7 @@ class StudyRow(NamedTuple):
     key: object
 
 
-def study_rows(table: Table, outcome: OutcomeRecipe) -> tuple[list[StudyRow], list[Notice]]:
+def study_rows(table: SheetTable, outcome: OutcomeRecipe) -> tuple[list[StudyRow], list[Notice]]:
     labels, notices = _labels(table, outcome)
     filled = list(map(table.index, outcome.fill_down))
     times: Counter[str] = Counter()
@@ -53,7 +53,7 @@ def study_rows(table: Table, outcome: OutcomeRecipe) -> tuple[list[StudyRow], li
     return rows, notices
 
 
-def _labels(table: Table, outcome: OutcomeRecipe) -> tuple[list[str], list[Notice]]:
+def _labels(table: SheetTable, outcome: OutcomeRecipe) -> tuple[list[str], list[Notice]]:
     if not outcome.study:
         return [f"Study {number}" for number in range(1, len(table.rows) + 1)], []
     first, *others = map(table.index, outcome.study)
@@ -64,6 +64,8 @@ def _labels(table: Table, outcome: OutcomeRecipe) -> tuple[list[str], list[Notic
         names = ["" if name in UNNAMED else name for name in names]
     for index in others:
         names = _extended(names, table.rows, index, always=True)
+    for column in outcome.differing(SEPARATE_STUDIES):
+        names = _extended(names, table.rows, table.index(column), always=False)
     notices = []
     message: str
     if outcome.year:

@@ -9,6 +9,7 @@ from functools import cached_property
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed, quoted
+from absorb_cli.reading.apply.anchors import locate
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Row, text_of
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.names import folded, nearest
@@ -51,8 +52,10 @@ class Header:
         return loose | exact
 
 
-class Table:
+class SheetTable:
     """`rows` are those under the header, less the `skipped` and the faulty.
+
+    `before` and `after` are the other rows under the header, where `rows` in the recipe ends it.
 
     `names_sheet` says that places must name the sheet, since the recipe reads several.
     """
@@ -61,9 +64,8 @@ class Table:
         self.sheet = workbook.find(outcome.sheet)
         self.grid = workbook.grid(self.sheet)
         self._prefix = f'sheet "{self.sheet}", ' if names_sheet else ""
-        lines = (
-            [row.line for row in self.grid.rows[:1]] if outcome.header is None else outcome.header
-        )
+        lines, (first, final) = locate(self.grid, outcome)
+        self.header_lines = lines
         top = [row for row in self.grid.rows if row.line in lines]
         last = max(lines, default=-1)
         body: Sequence[Row] = [row for row in self.grid.rows if row.line > last]
@@ -74,9 +76,15 @@ class Table:
             width = max([width, *(len(row.cells) for row in body)])
         self.header = _header(within(top, outcome.columns), width)
         self.headers = [self.reference(index) for index in range(width)]
-        body = _in_span(within(body, outcome.columns), outcome.rows)
+        body = within(body, outcome.columns)
+        self.before = [row for row in body if row.line < first]
+        self.after = [row for row in body if row.line > final]
+        body = [row for row in body if first <= row.line <= final]
+        self.lines = {*lines, *(row.line for row in body)}
         repeats = [row.cells[1:] for row in within(top, outcome.columns) if any(row.cells[1:])]
         body = [row for row in without_rule(body) if row.cells[1:] not in repeats]
+        # With those that repeat the header, or rule it off.
+        self.heading_lines = self.lines - {row.line for row in body}
         skip = set(outcome.skip)
         self.skipped = [row for row in body if row.line in skip]
         body = [row for row in body if row.line not in skip]
@@ -84,6 +92,11 @@ class Table:
         self.problems = self._overflows(body, width) if self._checks_lengths else []
         faulty = {problem.line for problem in self.problems}
         self.rows = [row for row in body if row.line not in faulty]
+
+    def set_aside(self, rows: Sequence[Row]) -> None:
+        lines = {row.line for row in rows}
+        self.skipped = sorted([*self.skipped, *rows], key=lambda row: row.line)
+        self.rows = [row for row in self.rows if row.line not in lines]
 
     def place(self, row: Row) -> str:
         return self._prefix + self.grid.place(row)
@@ -102,7 +115,7 @@ class Table:
         hint = nearest(reference, known) or f" The header has {quoted(known, 20) or 'no names'}."
         for row in self.grid.rows[HEADER_SEARCH_ROWS::-1]:
             if folded(reference) in (folded(text_of(cell)) for cell in row.cells):
-                hint = f" If {self.grid.place(row)} is the header, give header = {row.line}."
+                hint = f' If {self.grid.place(row)} is the header, give header = "{reference}".'
         raise NoSuchColumnError(f'there is no column "{reference}".{hint}')
 
     def reference(self, index: int) -> str:
@@ -161,11 +174,6 @@ def within(rows: Sequence[Row], columns: Sequence[int]) -> Sequence[Row]:
     start, stop = columns[0] - 1, columns[1] if columns[1:] else None
     cut = (Row(row.line, [*[""] * start, *row.cells[start:stop]]) for row in rows)
     return [row for row in cut if any(cell != "" for cell in row.cells)]
-
-
-def _in_span(rows: Sequence[Row], lines: Sequence[int]) -> Sequence[Row]:
-    rows = [row for row in rows if not lines or row.line >= lines[0]]
-    return [row for row in rows if not lines[1:] or row.line <= lines[1]]
 
 
 def without_rule(rows: Sequence[Row]) -> Sequence[Row]:

@@ -48,7 +48,7 @@ _SAYS_RATIO = re.compile(r"\bratios?\b|\brelative (risk|rate|hazard)", re.IGNORE
 _SAYS_LOG = re.compile(r"\b(log|ln)", re.IGNORECASE)
 
 
-class Kind(Enum):
+class DataType(Enum):
     DICHOTOMOUS = "dichotomous"
     CONTINUOUS = "continuous"
     GENERIC = "generic inverse variance"
@@ -56,10 +56,10 @@ class Kind(Enum):
 
 
 _FIELDS_USED = {
-    Kind.DICHOTOMOUS: COUNT_FIELDS,
-    Kind.CONTINUOUS: MEAN_FIELDS,
-    Kind.GENERIC: ("effect", "error"),
-    Kind.OBSERVED_EXPECTED: ("observed_expected", "information"),
+    DataType.DICHOTOMOUS: COUNT_FIELDS,
+    DataType.CONTINUOUS: MEAN_FIELDS,
+    DataType.GENERIC: ("effect", "error"),
+    DataType.OBSERVED_EXPECTED: ("observed_expected", "information"),
 }
 
 
@@ -67,7 +67,7 @@ _FIELDS_USED = {
 class Declared:
     """What the file says about an analysis; it may say nothing."""
 
-    kind: Kind | None = None
+    kind: DataType | None = None
     measure: str = ""
     peto: bool = False
     swapped: bool = False
@@ -93,7 +93,7 @@ class StudyCells(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    kind: Kind
+    kind: DataType
     measure: str | None
     peto: bool = False
     swapped: bool = False
@@ -145,7 +145,7 @@ def fill_analysis(analysis: Analysis, rows: Sequence[StudyCells], declared: Decl
 
 def _orient(analysis: Analysis, reading: _Reading, declared: Declared) -> None:
     """Say what a rise in the effect means: in the outcome's name, and in the favoured side."""
-    if reading.kind is Kind.DICHOTOMOUS and declared.says_swapped and not reading.swapped:
+    if reading.kind is DataType.DICHOTOMOUS and declared.says_swapped and not reading.swapped:
         message: str = (
             f'The file says that "{analysis.name}" swaps events and non-events, but its stored '
             "effects are those of the counts as they stand, which were used. "
@@ -167,7 +167,7 @@ def _orient(analysis: Analysis, reading: _Reading, declared: Declared) -> None:
 
 def _ratio_warnings(analysis: Analysis, reading: _Reading, declared: Declared) -> list[Notice]:
     is_ratio = declared.measure_code in RATIO_MEASURES or _SAYS_RATIO.search(declared.measure)
-    if reading.kind is not Kind.GENERIC or reading.measure in RATIO_MEASURES or not is_ratio:
+    if reading.kind is not DataType.GENERIC or reading.measure in RATIO_MEASURES or not is_ratio:
         return []
     caution: str = (
         "If they are the ratios themselves, the result is wrong. "
@@ -217,14 +217,14 @@ def _readings(declared: Declared, rows: Sequence[_Values]) -> Iterator[_Reading]
     """Every reading that the file allows, the likeliest first."""
     measure = declared.measure_code
     for kind in [declared.kind] if declared.kind else _kinds_with_data(rows):
-        if kind is Kind.DICHOTOMOUS:
+        if kind is DataType.DICHOTOMOUS:
             choices = [(code, False) for code in COMMON_MEASURES[CountArm]] + [("OR", True)]
             if measure in COMMON_MEASURES[CountArm]:
                 peto = declared.peto or "peto" in declared.measure.casefold()
                 choices = [(measure, peto), (measure, not peto)]
             for swapped in (declared.says_swapped, not declared.says_swapped):
                 yield from (_Reading(kind, code, peto, swapped) for code, peto in choices)
-        elif kind is Kind.CONTINUOUS:
+        elif kind is DataType.CONTINUOUS:
             known = measure in COMMON_MEASURES[MeanArm]
             yield from (
                 _Reading(kind, m) for m in ([measure] if known else COMMON_MEASURES[MeanArm])
@@ -233,33 +233,33 @@ def _readings(declared: Declared, rows: Sequence[_Values]) -> Iterator[_Reading]
             is_ratio = measure in RATIO_MEASURES
             ratio = _Reading(kind, measure if is_ratio else "RATIO")
             difference = _Reading(kind, None if is_ratio else measure)
-            if kind is Kind.OBSERVED_EXPECTED:
+            if kind is DataType.OBSERVED_EXPECTED:
                 yield ratio
             else:
                 logged = is_ratio if declared.logged is None else declared.logged
                 yield from (ratio, difference) if logged else (difference, ratio)
 
 
-def _kinds_with_data(rows: Sequence[_Values]) -> list[Kind]:
+def _kinds_with_data(rows: Sequence[_Values]) -> list[DataType]:
     signs = {
-        Kind.DICHOTOMOUS: ("events_t", "events_c"),
-        Kind.CONTINUOUS: ("sd_t", "sd_c"),
-        Kind.GENERIC: ("effect",),
-        Kind.OBSERVED_EXPECTED: ("observed_expected",),
+        DataType.DICHOTOMOUS: ("events_t", "events_c"),
+        DataType.CONTINUOUS: ("sd_t", "sd_c"),
+        DataType.GENERIC: ("effect",),
+        DataType.OBSERVED_EXPECTED: ("observed_expected",),
     }
     kinds = [k for k, names in signs.items() if any(row[name] for row in rows for name in names)]
-    return kinds or [Kind.DICHOTOMOUS, Kind.GENERIC]
+    return kinds or [DataType.DICHOTOMOUS, DataType.GENERIC]
 
 
 def _result(reading: _Reading, row: _Values) -> Observation:
-    if reading.kind is Kind.DICHOTOMOUS:
+    if reading.kind is DataType.DICHOTOMOUS:
         counts = [(row[f"events_{arm}"], row[f"n_{arm}"]) for arm in "tc"]
         return Arms(
             *(CountArm(n - events if reading.swapped else events, n) for events, n in counts)
         )
-    if reading.kind is Kind.CONTINUOUS:
+    if reading.kind is DataType.CONTINUOUS:
         return Arms(*(MeanArm(*(row[f"{name}_{arm}"] for name in MeanArm._fields)) for arm in "tc"))
-    if reading.kind is Kind.GENERIC:
+    if reading.kind is DataType.GENERIC:
         return Contrast(row["effect"], row["error"]) if row["error"] > 0 else NotEstimable()
     information = row["information"]
     if information > 0:

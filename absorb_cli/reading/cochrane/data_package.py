@@ -2,7 +2,7 @@
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted
-from absorb_cli.reading.cochrane.analyses import Declared, Kind, StudyCells, fill_analysis
+from absorb_cli.reading.cochrane.analyses import DataType, Declared, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.exports import Export, find_header
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
 from absorb_cli.reading.files.grid import Grid, Row
@@ -27,12 +27,12 @@ _FIELDS = _ARM_FIELDS | {
     "shown_upper": "CI end",
 }
 _KINDS = {
-    "dichotomous": Kind.DICHOTOMOUS,
-    "continuous": Kind.CONTINUOUS,
-    "contrast": Kind.GENERIC,
-    "generic": Kind.GENERIC,
-    "inverse": Kind.GENERIC,
-    "o-e": Kind.OBSERVED_EXPECTED,
+    "dichotomous": DataType.DICHOTOMOUS,
+    "continuous": DataType.CONTINUOUS,
+    "contrast": DataType.GENERIC,
+    "generic": DataType.GENERIC,
+    "inverse": DataType.GENERIC,
+    "o-e": DataType.OBSERVED_EXPECTED,
 }
 _Key = tuple[str, ...]
 _LABELS = (

@@ -9,8 +9,8 @@ from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.analyses import (
     COUNT_FIELDS,
     MEAN_FIELDS,
+    DataType,
     Declared,
-    Kind,
     StudyCells,
     fill_analysis,
 )
@@ -32,12 +32,12 @@ _FIELDS = {
     "shown_lower": "CI Start",
     "shown_upper": "CI End",
 }
-_KINDS = {"DIC": Kind.DICHOTOMOUS, "CON": Kind.CONTINUOUS}
+_KINDS = {"DIC": DataType.DICHOTOMOUS, "CON": DataType.CONTINUOUS}
 _LABELS = ("Left Graph Label", "Right Graph Label", "Group Label 1", "Group Label 2")
 _NEEDED = {
-    Kind.DICHOTOMOUS: COUNT_FIELDS,
-    Kind.CONTINUOUS: MEAN_FIELDS,
-    Kind.GENERIC: ("shown", "error"),
+    DataType.DICHOTOMOUS: COUNT_FIELDS,
+    DataType.CONTINUOUS: MEAN_FIELDS,
+    DataType.GENERIC: ("shown", "error"),
 }
 
 
@@ -68,7 +68,7 @@ def read_revman_csv(grid: Grid, header_row: int) -> Review:
 
 
 def _fill(review: Review, analysis: Analysis, export: Export, pooled: Row, rows: list[Row]) -> None:
-    kind = _KINDS.get(export.text(pooled, "Data Type").upper()[:3], Kind.GENERIC)
+    kind = _KINDS.get(export.text(pooled, "Data Type").upper()[:3], DataType.GENERIC)
     export.require(_FIELDS[name] for name in _NEEDED[kind])
     studies = []
     for row in rows:
@@ -84,8 +84,8 @@ def _fill(review: Review, analysis: Analysis, export: Export, pooled: Row, rows:
             StudyCells(review.study(identity(name), name), export.cells(row, name), subgroup)
         )
     measure = export.text(pooled, "Effect Measure")
-    logged = kind is Kind.GENERIC and _shown_as_ratios([s.cells for s in studies], measure)
-    if kind is Kind.GENERIC:
+    logged = kind is DataType.GENERIC and _shown_as_ratios([s.cells for s in studies], measure)
+    if kind is DataType.GENERIC:
         studies = [s._replace(cells=_with_effect(s.cells, logged)) for s in studies]
     peto = export.text(pooled, "Statistical Method").upper() == "PETO"
     labels = GraphLabels(*(export.text(pooled, header) for header in _LABELS))

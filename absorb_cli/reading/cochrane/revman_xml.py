@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.reading.cells import Cells
-from absorb_cli.reading.cochrane.analyses import Declared, Kind, StudyCells, fill_analysis
+from absorb_cli.reading.cochrane.analyses import DataType, Declared, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
 from absorb_cli.reading.files.numbers import NumberReader
 from absorb_cli.reading.files.xml_repair import parse_mended_xml
@@ -13,10 +13,10 @@ from absorb_cli.reading.names import name_from
 from absorb_cli.reading.records import Analysis, Review
 
 _KINDS = {
-    "DICH": Kind.DICHOTOMOUS,
-    "CONT": Kind.CONTINUOUS,
-    "IV": Kind.GENERIC,
-    "IPD": Kind.OBSERVED_EXPECTED,
+    "DICH": DataType.DICHOTOMOUS,
+    "CONT": DataType.CONTINUOUS,
+    "IV": DataType.GENERIC,
+    "IPD": DataType.OBSERVED_EXPECTED,
 }
 _ATTRIBUTES = {
     "events_t": "EVENTS_1",

@@ -8,6 +8,7 @@ from dataclasses import replace
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import listed, quoted, separated
+from absorb_cli.reading.apply.open_doubts import doubt_warnings
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.ranking import (
     FEWEST_STUDIES,
@@ -19,13 +20,15 @@ from absorb_cli.reading.compare.ranking import (
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ALL, AUTO
 from absorb_cli.reading.problems import raise_problems
-from absorb_cli.reading.recipes.recipe import OutcomeRecipe, Recipe, path_of
+from absorb_cli.reading.recipes.keys import OUTCOME_KEYS
+from absorb_cli.reading.recipes.recipe import OutcomeRecipe, Recipe, Scope, path_of
 from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.studies.measures import MOST_OUTCOMES, parse_measure
 from absorb_cli.studies.suitability import FEWEST_SHARED_STUDIES
 
 _PAIRS_SUGGESTED = 5
-_FOR_OWN_TABLES = ("keep", "drop", "turn", "control", "treatment", "arms", "effect")
+_FOR_OWN_TABLES = [name for name, key in OUTCOME_KEYS.items() if key.scope is Scope.SHEET]
+_MISSPELT = ("similar_outcomes", "similar_values")
 _SEE_ALL = "`absorb outcomes` lists them all."
 
 
@@ -131,8 +134,12 @@ def _choice_needed(outcomes: Sequence[Estimates], pairs: Sequence[Pair], *, by_r
         + (f" ({pair.objection})" if pair.objection else "")
         for pair in pairs[:_PAIRS_SUGGESTED]
     ]
-    notices = (notice for outcome in outcomes for notice in outcome.notices)
-    typos = dict.fromkeys(n.message for n in notices if n.code == "similar_outcomes")
+    analyses = [outcome.analysis for outcome in outcomes]
+    notices = doubt_warnings(
+        (each.name, doubt) for each in analyses for doubt in each.recipe.doubts
+    )
+    notices += (notice for each in analyses for notice in each.notices)
+    typos = dict.fromkeys(n.message for n in notices if n.code in _MISSPELT)
     return separated("\n", [opening, *lines, *typos, _SEE_ALL + _left_out(outcomes)])
 
 
@@ -186,7 +193,11 @@ def follow_in_cochrane(review: Review, recipe: Recipe) -> None:
             raise recipe.fault(path_of(outcome, *given[:1]) if given else ("keep",), message)
 
     def with_keys(analysis: Analysis, outcome: OutcomeRecipe) -> Analysis:
-        return replace(analysis, recipe=outcome, wanted_measure=parse_measure(outcome.measure))
+        if any(folded(column) not in analysis.headers for column in outcome.differ):
+            message = f"in a Cochrane review, rows differ only in {quoted(analysis.headers)}."
+            raise recipe.fault(path_of(outcome, "differ"), message)
+        differ, measure = dict(enumerate(outcome.differ.values())), parse_measure(outcome.measure)
+        return replace(analysis, recipe=outcome, wanted_measure=measure, differ=differ)
 
     every = [with_keys(each, recipe.defaults) for each in review.analyses]
     named = [with_keys(named_in(recipe, each, every), each) for each in recipe.outcome]

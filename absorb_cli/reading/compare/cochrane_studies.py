@@ -10,6 +10,7 @@ from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.study_notes import notes_on
+from absorb_cli.reading.effect_sizes import has_no_events
 from absorb_cli.reading.records import Analysis, Review
 
 
@@ -35,19 +36,20 @@ def other_studies(review: Review, chosen: Sequence[Analysis]) -> dict[int, float
 def cochrane_rows(
     review: Review, outcomes: Sequence[Estimates], others: Collection[int]
 ) -> list[int]:
-    """As in the paper, the studies with an estimate; and those that the user adds."""
+    """As in the paper, the studies with an estimate; those with no events; and any added."""
 
     def note(code: str, words: str, studies: Collection[int], most: int = 5, fix: str = "") -> None:
         names = quoted(sorted(review.labels[study] for study in studies), most)
         review.notices += [Notice(code, words.replace("NAMES", names) + fix)] if studies else []
 
     kept = {study for outcome in outcomes for study in outcome.effects}
+    kept |= {s for each in outcomes for s, arms in each.arms.items() if has_no_events(arms)}
     kept |= {each.study for outcome in outcomes for each in notes_on(review, outcome.analysis)}
     unestimable = {study for outcome in outcomes for study in outcome.by_study} - kept
     others = set(others) - kept
     which = f"{counted(len(others))} that the comparison holds only in other analyses (NAMES)"
     if review.recipe.all_studies:
-        # A study that gave one result with no events and withheld another has a gap like any other.
+        # A study that gave one unusable result and withheld another has a gap like any other.
         with_gaps = {s for s in unestimable if not all(s in each.by_study for each in outcomes)}
         words = "Added for their gaps, though they have no estimable result: NAMES."
         note("studies_added", words, with_gaps)

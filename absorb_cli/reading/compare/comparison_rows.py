@@ -4,10 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import is_
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.compare.sides import PICK_A_TREATMENT, PLAIN_SIDES, ArmNames, sides_of
+from absorb_cli.reading.ledger import Fate
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.problems import Problem, ProblemsError
@@ -43,7 +45,7 @@ def keep_the_comparison(review: Review, *, pools_treatments: bool) -> None:
     for part in review.every_part:
         groups[part.recipe.table, part.recipe.control, part.recipe.treatment].append(part)
     kept: dict[int, None] = {}
-    left_out: dict[str, int] = {}
+    every_table = arm_names_in(review.every_part)
     for parts in groups.values():
         arms = arm_names_in(parts)
         try:
@@ -61,20 +63,57 @@ def keep_the_comparison(review: Review, *, pools_treatments: bool) -> None:
                 records += [own] if own else []
                 if own is None or own.arms != record.arms:
                     gone = [arm.name for arm in record.arms if not own or arm not in own.arms]
-                    about = f'"{review.labels[record.study]}", {" against ".join(gone)}'
-                    left_out[f"{record.place} ({about})"] = record.study
-            part.records = records
+                    entry = review.entry(
+                        part, record, Fate.OTHER_COMPARISON, " against ".join(gone)
+                    )
+                    review.left_out.append(entry)
+            part.records = _with_lone_sides_blank(records, part)
+        _report_compared(review, parts, arms)
         rows = sorted((record.line, record.study) for part in parts for record in part.records)
         kept |= dict.fromkeys(study for _, study in rows)
         _report_turned(review, parts)
-    review.included = list(kept)
-    if left_out:
-        review.dropped += [f"{place}: not in the comparison" for place in left_out]
-        message = f"Left out, as not in the comparison: {listed(list(left_out))}."
-        if gone := [review.labels[s] for s in dict.fromkeys(left_out.values()) if s not in kept]:
-            message += f" That leaves out all of {counted(len(gone))}: {quoted(gone)}."
-            review.choices.append(f"Left out, as not in the comparison, were {counted(len(gone))}.")
-        review.notices.append(Notice("arms_left_out", message))
+    # A row that names no arm, in any table, does not bring a trial of other treatments back.
+    compared = arm_names_in(review.every_part).of_study
+    others = {study for study in kept if study in every_table.of_study and study not in compared}
+    review.leave_out(others, Fate.OTHER_COMPARISON)
+    review.included = [study for study in kept if study not in others]
+    losing = {row.study for row in review.left_out if row.fate is Fate.OTHER_COMPARISON}
+    if count := len(losing - {review.labels[study] for study in review.included}):
+        review.choices.append(f"Left out, as not in the comparison, were {counted(count)}.")
+
+
+def _with_lone_sides_blank(records: list[Record], part: Analysis) -> list[Record]:
+    """A trial that reported two of its arms, but not the one compared, has a gap."""
+    if len(records) == len(part.records) and all(map(is_, records, part.records)):
+        return records
+
+    def reporting(rows: Sequence[Record]) -> ArmNames:
+        arms = ((row, arm) for row in rows for arm in row.arms)
+        return ArmNames(
+            (row.study, a.name) for row, a in arms if a.result or a.problems or row.effect
+        )
+
+    before = reporting(part.records).of_study
+    lone = {
+        study
+        for study, names in reporting(records).of_study.items()
+        if len(before[study]) > 1 and len({part.sides.get(name) for name in names}) == 1
+    } - {record.study for record in records if record.effect}
+    return [
+        replace(row, arms=[arm._replace(result=None) for arm in row.arms])
+        if row.study in lone
+        else row
+        for row in records
+    ]
+
+
+def _report_compared(review: Review, parts: Sequence[Analysis], arms: ArmNames) -> None:
+    """Only the arms that are in the table."""
+    sides, present = parts[0].sides, arm_names_in(parts).spelling
+    if sides != PLAIN_SIDES:
+        treated, controls = (arms.named([n for n in present if sides.get(n) == s]) for s in "tc")
+        verb = "were" if treated[1:] else "was"
+        review.choices.append(f"{quoted(treated, 30)} {verb} compared with {quoted(controls, 30)}.")
 
 
 def _sides(
@@ -92,10 +131,6 @@ def _sides(
         review.notices.append(Notice("treatments_pooled", message))
         return _sides(review, parts, arms, pools_treatments=False)
     review.notices += notices
-    if sides != PLAIN_SIDES:
-        treated, controls = (arms.named([n for n in sides if sides[n] == s]) for s in "tc")
-        verb = "were" if treated[1:] else "was"
-        review.choices.append(f"{quoted(treated, 30)} {verb} compared with {quoted(controls, 30)}.")
     return sides
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.reading.compare.checks import (
@@ -11,15 +11,17 @@ from absorb_cli.reading.compare.checks import (
     number_checks,
     proportions_as_events,
 )
+from absorb_cli.reading.compare.ledger_warnings import combined_warnings
 from absorb_cli.reading.compare.notices import choices_made, notices_of
 from absorb_cli.reading.compare.pairing import Pairing
 from absorb_cli.reading.compare.repeats import study_result
-from absorb_cli.reading.effect_sizes import Arms, Estimate, has_empty_cell
+from absorb_cli.reading.compare.study_levels import is_corrected
+from absorb_cli.reading.effect_sizes import Arms, StudyEffect
+from absorb_cli.reading.ledger import Combination
 from absorb_cli.reading.problems import Problem, ProblemsError
+from absorb_cli.reading.recipes.recipe import Doubt
 from absorb_cli.reading.records import Analysis, by_study
 from absorb_cli.studies.suitability import FEWEST_ESTIMATES
-
-_SETTLED_BY_MEASURE = ("measure_assumed", "unknown_measure")
 
 
 @dataclass
@@ -30,15 +32,20 @@ class Estimates:
     # As the user asked for it, if at all; and as it was settled.
     asked_measure: str | None = None
     measure: str | None = None
-    by_study: dict[int, Estimate | None] = field(default_factory=dict)
+    by_study: dict[int, StudyEffect | None] = field(default_factory=dict)
     sizes: dict[int, float] = field(default_factory=dict)
     arms: dict[int, Arms] = field(default_factory=dict)
+    # In a network, which has no one effect for a study: an arm of each against its control.
+    against_control: dict[int, StudyEffect | None] = field(default_factory=dict)
     # Whether it is known which columns, arms and measure to take.
     is_settled: bool = False
     # How many studies have several different rows.
     repeats: int = 0
-    # The studies' names, by what was estimated, overruled or combined in reading them.
+    # The studies' names, by what was estimated or overruled in reading them.
     done: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+    combined: list[Combination] = field(default_factory=list)
+    # Those that any recipe gets, and which a draft therefore does not keep.
+    passing_doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     choices: list[str] = field(default_factory=list)
@@ -55,16 +62,27 @@ class Estimates:
         for what in done:
             self.done[what][label] = None
 
+    def note_study(self, study: Pairing) -> None:
+        self.note(study.label, study.done)
+        # A network works out each pair of arms, and may combine the same rows for several.
+        self.combined += {(each.how, each.places): each for each in study.combined}.values()
+
     def report(self) -> None:
         """Put what was done into words."""
-        self.notices += notices_of(self.analysis, self.done)
-        self.choices += choices_made(self.analysis, self.done)
+        self.notices += [
+            *notices_of(self.analysis, self.done),
+            *combined_warnings(self.analysis, self.combined),
+        ]
+        self.choices += choices_made(self.analysis, self.measure, self.done, self.combined)
 
 
 def checked(analysis: Analysis, labels: Sequence[str], measure: str | None) -> Estimates:
     """The outcome's measure and its faults, with no estimates yet. `measure` is the user's."""
     measure = measure or analysis.wanted_measure
-    notices = [n for n in analysis.notices if not (measure and n.code in _SETTLED_BY_MEASURE)]
+    notices = [n for n in analysis.notices if not (measure and n.code == "measure_assumed")]
+    if measure:
+        still_open = [each for each in analysis.recipe.doubts if each.code != "unknown_measure"]
+        analysis.recipe = replace(analysis.recipe, doubts=still_open)
     found = Estimates(analysis, measure, problems=list(analysis.problems), notices=notices)
     # Until the columns and the arms are settled, the faults in them may be no faults at all.
     if any(problem.key for problem in found.problems):
@@ -104,10 +122,8 @@ def estimate_analysis(
             found.arms |= {study: result.arms} if result.arms else {}
             found.repeats += result.is_repeated
             found.problems += [result.problem] if result.problem else []
-            found.note(label, pairing.done)
-            is_corrected = (
-                result.estimate and not analysis.peto and has_empty_cell(result.arms or ())
-            )
-            found.note(label, ["empty cell"] if is_corrected else [])
+            found.note_study(pairing)
+            has_half_added = result.estimate and is_corrected(analysis, result.arms or ())
+            found.note(label, ["empty cell"] if has_half_added else [])
     found.report()
     return found

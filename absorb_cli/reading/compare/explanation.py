@@ -1,7 +1,6 @@
 """How a file was read: the line that a fit prints, and one study's effect worked out."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -10,14 +9,14 @@ from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.effect_sizes import (
     Contrast,
     CountArm,
-    Estimate,
     MeanArm,
     RateArm,
+    StudyEffect,
     UnsizedArm,
     corrected_cells,
 )
 from absorb_cli.reading.names import folded
-from absorb_cli.reading.records import Record, Review, by_study
+from absorb_cli.reading.records import Record, Review, by_study, places_of
 from absorb_cli.studies.measures import RATIO_MEASURES
 
 _DATA = {
@@ -29,17 +28,18 @@ _DATA = {
 _MOST_CHARACTERS = 130
 _MOST_HEADERS = 6
 _MOST_UNREAD = 20
-_QUOTED = re.compile(r'"[^"]*"')
 
 
 def columns_used(review: Review, outcomes: Sequence[Estimates]) -> str:
     """A line or two. Outcomes that share their columns are named together."""
     sharing = defaultdict(list)
     for analysis in (outcome.analysis for outcome in outcomes):
-        kinds = {type(record.effect or record.arms[0].result) for record in analysis.records}
+        rows = (record for record in analysis.records if record.has_result)
+        kinds = {type(record.effect or record.arms[0].result) for record in rows}
         data = listed([words for kind, words in _DATA.items() if kind in kinds])
         name = analysis.name if review.keeps_every_study else analysis.number
-        sharing[analysis.columns or data].append(name)
+        columns = ", ".join(f'{role} "{header}"' for header, role in analysis.columns.items())
+        sharing[columns or data].append(name)
     if not review.keeps_every_study:
         parts = [f"{listed(numbers, most=7)} ({data})" for data, numbers in sharing.items()]
         return f"Read analysis {'; '.join(parts)}."
@@ -48,18 +48,21 @@ def columns_used(review: Review, outcomes: Sequence[Estimates]) -> str:
         parts = list(sharing)
     elif sum(map(len, parts)) > _MOST_CHARACTERS:
         # The headers alone; `prepare --explain` says what each was taken for.
-        headers = dict.fromkeys(header for each in sharing for header in _QUOTED.findall(each))
+        headers = dict.fromkeys(header for each in outcomes for header in each.analysis.columns)
         rest = " (see `absorb prepare --explain`)" if len(headers) > _MOST_HEADERS else ""
-        parts = [listed(list(headers), most=_MOST_HEADERS) + rest] if headers else parts
+        parts = [quoted(headers, _MOST_HEADERS) + rest] if headers else parts
     used = f"Columns used: {'; '.join(filter(None, [review.naming, *parts]))}."
-    return " ".join(f"{used} {unread_columns(review)}".split())
+    return " ".join(f"{used} {unread_sentence(unread_columns(review))}".split())
 
 
-def unread_columns(review: Review) -> str:
-    """A sentence that names them, where no recipe said which to read."""
+def unread_columns(review: Review) -> list[str]:
+    """Where no recipe said which to read."""
     unread = dict.fromkeys(use.header for use in review.column_uses if not use.taken_for)
-    is_guessed = any(analysis.recipe.hints for analysis in review.analyses)
-    return f"Not read as results: {quoted(unread, _MOST_UNREAD)}." if unread and is_guessed else ""
+    return list(unread) if any(analysis.recipe.hints for analysis in review.analyses) else []
+
+
+def unread_sentence(headers: Sequence[str]) -> str:
+    return f"Not read as results: {quoted(headers, _MOST_UNREAD)}." if headers else ""
 
 
 def worked_example(outcome: Estimates, labels: Sequence[str]) -> list[str]:
@@ -67,7 +70,7 @@ def worked_example(outcome: Estimates, labels: Sequence[str]) -> list[str]:
     rows = by_study(record for record in outcome.analysis.records if record.has_result)
     for study, own in sorted(rows.items(), key=lambda pair: len(pair[1])):
         if estimate := outcome.by_study.get(study):
-            places = listed(list(dict.fromkeys(record.place for record in own)))
+            places = listed(places_of(own))
             return [
                 f'"{outcome.analysis.name}" in "{labels[study]}" ({places}):',
                 *_steps(own, estimate, outcome),
@@ -77,7 +80,7 @@ def worked_example(outcome: Estimates, labels: Sequence[str]) -> list[str]:
     return []
 
 
-def _steps(rows: Sequence[Record], estimate: Estimate, outcome: Estimates) -> list[str]:
+def _steps(rows: Sequence[Record], estimate: StudyEffect, outcome: Estimates) -> list[str]:
     first, measure = rows[0], outcome.measure
     if isinstance(first.effect, Contrast) and not rows[1:]:
         is_reversed = outcome.analysis.sides.get(folded(first.arms[0].name)) == "c"
@@ -109,7 +112,7 @@ def _mean_in_words(arm: MeanArm | UnsizedArm) -> str:
     return f"mean {arm.mean:g} ({spread}SE {math.sqrt(arm.variance):.4g})"
 
 
-def _from_effect(given: Contrast, estimate: Estimate, measure: str | None) -> list[str]:
+def _from_effect(given: Contrast, estimate: StudyEffect, measure: str | None) -> list[str]:
     steps = ["the effect is taken as given"]
     if measure in RATIO_MEASURES:
         steps = [f"the ratio {math.exp(min(given.effect, 700)):.4g} is analysed as its log"]

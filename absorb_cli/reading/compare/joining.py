@@ -10,14 +10,16 @@ import numpy as np
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice
-from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.common.prose import listed, quoted
+from absorb_cli.reading.compare.accounts import outcome_warnings
 from absorb_cli.reading.compare.cochrane_studies import cochrane_rows, other_studies
+from absorb_cli.reading.compare.differences import differ_rules
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.explanation import columns_used
-from absorb_cli.reading.compare.other_columns import other_columns
-from absorb_cli.reading.compare.study_notes import gap_kinds, gap_sentences
+from absorb_cli.reading.compare.other_columns import column_notes, other_columns
+from absorb_cli.reading.compare.study_notes import gap_kinds, gap_remarks
 from absorb_cli.reading.names import folded, skeleton
-from absorb_cli.reading.recipes.recipe import SAME_PARTICIPANTS, SHARED_CONTROL
+from absorb_cli.reading.recipes.recipe import COPIES, SAME_PARTICIPANTS, SHARED_CONTROL
 from absorb_cli.reading.records import Analysis, Record, Review, by_study
 from absorb_cli.studies.measures import MOST_OUTCOMES, Outcome
 from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies
@@ -26,12 +28,14 @@ from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies
 def joined_studies(review: Review, outcomes: Sequence[Estimates]) -> Studies:
     analyses = [outcome.analysis for outcome in outcomes]
     others = {} if review.keeps_every_study else other_studies(review, analyses)
-    rows = review.included if review.keeps_every_study else cochrane_rows(review, outcomes, others)
+    if not review.keeps_every_study:
+        review.included = cochrane_rows(review, outcomes, others)
+    rows = review.included
     if not review.keeps_every_study and not any(outcome.effects for outcome in outcomes):
         raise InputError(
             f"No study has an estimate of {quoted(a.name for a in analyses)}. Choose others."
         )
-    described = description(review, outcomes, rows)
+    described = description(review, outcomes)
     cells = np.array(
         [[o.by_study.get(study) or (math.nan, math.nan) for o in outcomes] for study in rows]
     )
@@ -40,6 +44,7 @@ def joined_studies(review: Review, outcomes: Sequence[Estimates]) -> Studies:
     marks = np.array([[str(own.get(study)) for own in kinds] for study in rows])
     reported |= marks == CellKind.NOT_ESTIMABLE.value
     sizes = _sizes(review, outcomes, others)
+    columns, blanks = other_columns(review, analyses, rows)
     return Studies(
         sizes=np.array([sizes.get(study, math.nan) for study in rows]),
         effects=cells[..., 0].copy(),
@@ -48,16 +53,15 @@ def joined_studies(review: Review, outcomes: Sequence[Estimates]) -> Studies:
         non_significant=marks == CellKind.NON_SIGNIFICANT.value,
         unrelated=marks == CellKind.UNRELATED.value,
         arms=_arm_numbers(outcomes, rows),
-        columns=other_columns(review, analyses, rows),
+        columns=columns,
+        column_notes=column_notes(review, outcomes, blanks),
         **described,
     )
 
 
-def description(
-    review: Review, outcomes: Sequence[Estimates], rows: Sequence[int]
-) -> dict[str, Any]:
+def description(review: Review, outcomes: Sequence[Estimates]) -> dict[str, Any]:
     """The fields that `Studies` and a network's table have in common, but for the recipe."""
-    if not rows:
+    if not (rows := review.included):
         raise InputError("No study is left. Check the filters, and the studies that are excluded.")
     labels = tuple(review.labels[study] for study in rows)
     notices, choices = list(review.notices), list(review.choices)
@@ -65,11 +69,15 @@ def description(
         numbers = listed([outcome.analysis.number for outcome in outcomes], MOST_OUTCOMES)
         which = "analyses" if outcomes[1:] else "analysis"
         choices.insert(0, f"The data are from the review's {which} {numbers}.")
-    for outcome in outcomes:
-        gaps = set(rows) - outcome.by_study.keys()
-        notices += [*outcome.notices, *_filter_warnings(review, outcome.analysis, gaps)]
-        choices += [*outcome.choices, *gap_sentences(review, outcome.analysis, gaps)]
+    remarks = []
+    for j, outcome in enumerate(outcomes):
+        notices += outcome.notices
+        choices += outcome.choices
+        lacking = set(rows) - outcome.effects.keys() - outcome.against_control.keys()
+        remarks += gap_remarks(review, outcome.analysis, j, lacking)
+    notices += outcome_warnings(review, outcomes)
     return {
+        "gap_notes": tuple(remarks),
         "labels": labels,
         "outcomes": _named(outcomes),
         "warnings": (*dict.fromkeys(notices), *_label_warnings(labels)),
@@ -90,7 +98,8 @@ def _sizes(
     sizes = dict(others)
     for part in review.every_part if review.keeps_every_study else review.remainders:
         for study, records in by_study(part.records).items():
-            size = _size_in_rows(records, part, part.recipe.repeats_of(review.labels[study]))
+            rules = [*part.recipe.repeats_of(review.labels[study]), *differ_rules(part, records)]
+            size = _size_in_rows(records, part, rules)
             sizes[study] = _largest([size, sizes.get(study, 0)])
     for study in {study for outcome in outcomes for study in outcome.sizes}:
         analysed = _largest([outcome.sizes.get(study, 0) for outcome in outcomes])
@@ -110,7 +119,7 @@ def _size_in_rows(records: Sequence[Record], part: Analysis, rules: Sequence[str
         arms[folded(arm.name)].append(arm.size)
     # Rows of one arm are the same people, unless the recipe says otherwise.
     is_per_arm = bool(part.number) and len(part.recipe.arms) == 1 and SAME_PARTICIPANTS not in rules
-    added = {"t"} if SHARED_CONTROL in rules else {"t", "c"} if rules else set()
+    added = {"t"} if SHARED_CONTROL in rules else {"t", "c"} if set(rules) - {COPIES} else set()
     sizes = (
         sum(own) if is_per_arm and part.sides[n] in added else _largest(own)
         for n, own in arms.items()
@@ -145,15 +154,6 @@ def _named(outcomes: Sequence[Estimates]) -> tuple[Outcome, ...]:
         Outcome(name, outcome.measure, None if side == "unknown" else side)
         for name, outcome, side in zip(names, outcomes, sides, strict=True)
     )
-
-
-def _filter_warnings(review: Review, analysis: Analysis, gaps: set[int]) -> list[Notice]:
-    lost = sorted(gaps.intersection(map(review.keys.get, analysis.filtered)))
-    message = (
-        f'The filter leaves {counted(len(lost))} with a gap in "{analysis.name}": '
-        f"{quoted(review.labels[study] for study in lost)}. Such a gap counts as not reported."
-    )
-    return [Notice("filter_left_gaps", message)] if lost else []
 
 
 def _label_warnings(labels: Sequence[str]) -> list[Notice]:

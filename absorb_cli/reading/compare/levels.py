@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from absorb_cli.reading.effect_sizes import Contrast, Estimate, Level
+from absorb_cli.reading.effect_sizes import Contrast, Level, StudyEffect
 
 # The most of an effect's variance that is put down to the shared arm, so that its own keeps some.
 _LARGEST_SHARE = 0.9
 
 
 def star_levels(
-    effects: Sequence[Contrast | Estimate], sizes: Sequence[float], shared_error: float = math.nan
+    effects: Sequence[Contrast | StudyEffect],
+    sizes: Sequence[float],
+    shared_error: float = math.nan,
 ) -> list[Level]:
     """The shared arm at zero, and then each effect's own. `sizes` are in the same order.
 

@@ -1,13 +1,15 @@
-"""What was estimated, overruled or combined in reading an outcome, in words."""
+"""What was estimated, overruled or assumed in reading an outcome, in words."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
+from absorb_cli.common.citations import WAN, cited
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, filled, option
 from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.apply.filters import in_words
-from absorb_cli.reading.compare.differences import example_subgroup
+from absorb_cli.reading.compare.differences import ARM, example_subgroup
 from absorb_cli.reading.compare.repeats import DEFAULT_CORRELATION
+from absorb_cli.reading.ledger import Combination
 from absorb_cli.reading.records import Analysis
 
 Done = Mapping[str, Collection[str]]
@@ -66,10 +68,19 @@ _NOTICES = {
         "small_percentages",
         "no percentage is above 1. " + advice("If 0.25 means 25%, call the column `proportion`."),
     ),
-    "merged": Notice(
-        "arms_merged",
-        "the arms of {studies} were merged, with each counted once (Cochrane Handbook, table "
-        "6.5.a).",
+    "split or shared": Notice(
+        "control_may_be_split",
+        "the rows of {studies} have equal controls, which can mean either that one control was "
+        "entered in full in each, or that it was split evenly between them. It was counted once, "
+        "which loses half of it or more if it was split. "
+        + advice(
+            'Check the trial; for a split control, give repeats = "separate arms" in a recipe.'
+        ),
+    ),
+    "equal rows": Notice(
+        "equal_rows_merged",
+        "rows of {studies} are the same in every cell, and were each counted, as different arms. "
+        + advice('If one was entered twice, delete it or give repeats = "copies" in a recipe.'),
     ),
     "equal arms": Notice(
         "equal_arms_assumed",
@@ -82,22 +93,16 @@ _NOTICES = {
         "counted as different people. "
         + advice("If they are one control, correct the SD or drop a row."),
     ),
-    "copies": Notice("repeated_rows", "{studies} gave the same result again. It was counted once."),
-    "pooled": Notice(
-        "repeats_combined",
-        "the rows of {studies} were pooled by inverse variance. That overstates a study's "
-        "precision if its rows share participants.",
-    ),
 }
 # For a manuscript's Methods.
 _CHOICES = {
-    "median": "means and SDs were estimated from medians in {count} (Wan et al. 2014).",
+    "median": "means and SDs were estimated from medians in {count}" + cited(WAN) + ".",
     "share": "events were worked out from percentages in {count}.",
     "empty cell": "a continuity correction of 0.5 was used in {count} with an empty cell.",
-    "merged": "arms were merged in {count}, with each arm counted once.",
-    "pooled": "results in separate participants were pooled within {count}.",
+    "merged": "arms were merged in {count}, with each arm counted once{columns}.",
+    "pooled": "results in separate participants were pooled within {count}{columns}.",
     "averaged": "results in the same participants were averaged within {count}, taking their "
-    "correlation as {correlation:g}.",
+    "correlation as {correlation}{columns}.",
     "turned": "the effect's sign was reversed in {count}, where {turn}.",
 }
 
@@ -105,7 +110,7 @@ _CHOICES = {
 def notices_of(analysis: Analysis, done: Done) -> list[Notice]:
     # One of these explains the other better.
     hidden = {"small percentage"} if "share" in done else set()
-    if any(notice.code == "ratios_not_logged" for notice in analysis.notices):
+    if any(doubt.code == "ratios_not_logged" for doubt in analysis.recipe.doubts):
         hidden |= {"uneven", "clashing"}
     notices = [
         Notice(code, f'In "{analysis.name}", ' + filled(words, studies=quoted(done[what])))
@@ -122,16 +127,21 @@ def notices_of(analysis: Analysis, done: Done) -> list[Notice]:
     return notices
 
 
-def choices_made(analysis: Analysis, done: Done) -> list[str]:
+def choices_made(
+    analysis: Analysis, measure: str | None, done: Done, combined: Sequence[Combination]
+) -> list[str]:
     recipe = analysis.recipe
     correlation = DEFAULT_CORRELATION if recipe.correlation is None else recipe.correlation
-    made = [
-        words.format(
-            count=counted(len(done[what])), correlation=correlation, turn=in_words(recipe.turn)
-        )
-        for what, words in _CHOICES.items()
-        if what in done
-    ]
+    made: list[str] = []
+    if analysis.peto and measure == "OR":
+        made.append("odds ratios were worked out by Peto's method.")
+    for what, words in _CHOICES.items():
+        own = [each for each in combined if each.how == what]
+        if studies := done.get(what) or {each.study for each in own}:
+            headers = dict.fromkeys(h for each in own for h in each.differences if h != ARM)
+            columns = f" (the rows differed in {quoted(headers)})" if headers else ""
+            values = {"correlation": f"{correlation:g}", "turn": in_words(recipe.turn)}
+            made.append(filled(words, count=counted(len(studies)), columns=columns, **values))
     # That an outcome's rows are those that name it goes without saying.
     keep = {
         column: own
@@ -145,4 +155,4 @@ def choices_made(analysis: Analysis, done: Done) -> list[str]:
         if recipe.missing_sd
         else []
     )
-    return [f'For "{analysis.name}", {words}' for words in made]
+    return [f'For "{analysis.name}", ' + words for words in made]

@@ -9,22 +9,29 @@ from itertools import combinations
 import numpy as np
 
 from absorb_cli.reading.cells import OR_CLEAR
-from absorb_cli.reading.compare.differences import repeat_problem
+from absorb_cli.reading.compare.differences import differ_rules
 from absorb_cli.reading.compare.levels import all_known, star_levels
 from absorb_cli.reading.compare.pairing import (
     ROW_BY_ROW,
     Pairing,
     distinct_arms,
-    merged_record,
     row_groups,
 )
 from absorb_cli.reading.compare.repeats import study_result
 from absorb_cli.reading.controls import is_control_name
-from absorb_cli.reading.effect_sizes import Arm, Arms, Estimate, Level, estimate_of, levels_of
+from absorb_cli.reading.effect_sizes import (
+    Arm,
+    Arms,
+    Level,
+    StudyEffect,
+    estimate_of,
+    has_empty_cell,
+    levels_of,
+)
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.problems import ProblemsError, raise_problems
 from absorb_cli.reading.recipes.recipe import SHARED_CONTROL
-from absorb_cli.reading.records import Record
+from absorb_cli.reading.records import Analysis, Record, result_rows
 
 # How far a multi-arm trial's effects may be from adding up, in standard errors, beyond rounding.
 _LARGEST_MISFIT, _TWO_DECIMALS = 0.1, 0.005
@@ -33,32 +40,39 @@ Levels = dict[str, Level]
 Sizes = dict[str, float]
 
 
-def study_levels(records: Sequence[Record], study: Pairing, sizes: Sizes) -> Levels:
-    """Empty if the study is not estimable."""
-    rows = [record for record in records if record.has_result]
+def study_levels(
+    records: Sequence[Record], study: Pairing, sizes: Sizes
+) -> tuple[Levels, dict[str, Arm]]:
+    """No levels if the study is not estimable. Also each arm's own result, if it has just one."""
+    rows = result_rows(records)
+    if any(row.effect for row in rows) or ROW_BY_ROW.intersection(
+        differ_rules(study.analysis, rows)
+    ):
+        return _from_pairs(records, study, sizes), {}
+    given, (records, study) = (records, study), study.by_differ(records)
+    rows = study.without_copies(result_rows(records))
     has_a_row_per_arm = len(study.analysis.recipe.arms) == 1
     arms = [arm for row in rows for arm in row.arms if arm.result]
     of_name = defaultdict(list)
     for arm in arms if has_a_row_per_arm else distinct_arms(arms):
         of_name[folded(arm.name)].append(arm)
     repeated = [name for name, own in of_name.items() if own[1:]]
-    if any(row.effect for row in rows) or (repeated and ROW_BY_ROW.intersection(study.rules)):
-        return _from_pairs(records, study, sizes)
+    if repeated and ROW_BY_ROW.intersection(study.rules):
+        return _from_pairs(*given, sizes), {}
     if repeated and not study.rules:
         # Doses of one treatment are merged, but these look like several times or scales.
         is_paired = has_a_row_per_arm and row_groups(rows, study.analysis.other_columns)[1:]
         is_all = not has_a_row_per_arm and rows[1:] and len(repeated) == len(of_name)
-        if is_paired or is_all or any(map(is_control_name, repeated)):
-            raise ProblemsError([repeat_problem(records, study)])
+        if is_paired or is_all or study.analysis.differ or any(map(is_control_name, repeated)):
+            raise ProblemsError([study.several(records)])
     if SHARED_CONTROL in study.rules:
         of_name.update({n: distinct_arms(own) for n, own in of_name.items() if is_control_name(n)})
-    study.done += ["merged"] if repeated else []
-    merged = {name: merged_record(own).result for name, own in of_name.items()}
+    merged = {name: study.merge(rows, own).result for name, own in of_name.items()}
     results = {name: arm for name, arm in merged.items() if isinstance(arm, Arm)}
     if len(results) < 2:
         if len(results) == len(merged) and len(sizes) > 1:
             raise study.fault(rows, f"a result for one arm only. Enter the others. {OR_CLEAR}")
-        return {}
+        return {}, {}
     sign = -1 if any(row.is_turned for row in rows) else 1
     levels = levels_of(list(results.values()), study.measure)
     if len(levels) == 2:
@@ -67,10 +81,19 @@ def study_levels(records: Sequence[Record], study: Pairing, sizes: Sizes) -> Lev
         levels = _matching(levels, estimate) if estimate else []
     if any(level.variance <= 0 for level in levels):
         raise study.fault(rows, "an arm with an SD of zero. Correct it, or write NE.")
-    return {n: Level(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)}
+    study.done += (
+        ["empty cell"] if levels and is_corrected(study.analysis, [*results.values()]) else []
+    )
+    turned = {n: Level(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)}
+    return turned, results if sign > 0 else {}
 
 
-def _matching(levels: Sequence[Level], estimate: Estimate) -> list[Level]:
+def is_corrected(analysis: Analysis, arms: Sequence[Arm]) -> bool:
+    """Whether 0.5 is added to its cells. Peto's method needs none, but is only for two arms."""
+    return has_empty_cell(arms) and not (analysis.peto and len(arms) == 2)
+
+
+def _matching(levels: Sequence[Level], estimate: StudyEffect) -> list[Level]:
     """Two arms that give exactly this effect, which Peto's and RevMan's formulas otherwise miss."""
     first, second = levels
     share = first.variance / (first.variance + second.variance)
@@ -114,12 +137,12 @@ def _from_pairs(records: Sequence[Record], study: Pairing, sizes: Sizes) -> Leve
     return _solved(pairs, present, records, study) if pairs else {}
 
 
-def _reversed(estimate: Estimate) -> Estimate:
-    return Estimate(-estimate.effect, estimate.error)
+def _reversed(estimate: StudyEffect) -> StudyEffect:
+    return StudyEffect(-estimate.effect, estimate.error)
 
 
 def _solved(
-    pairs: dict[tuple[str, str], Estimate],
+    pairs: dict[tuple[str, str], StudyEffect],
     names: Sequence[str],
     rows: Sequence[Record],
     study: Pairing,

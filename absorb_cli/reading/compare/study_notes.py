@@ -1,76 +1,120 @@
 """What a recipe says of single studies: those to exclude, and why their results are missing."""
 
 import math
+from collections.abc import Sequence
 
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.prose import quoted
+from absorb_cli.common.prose import joined
 from absorb_cli.reading.compare.choice import find_analysis
+from absorb_cli.reading.compare.sides import PLAIN_SIDES, ArmNames
+from absorb_cli.reading.effect_sizes import Arm, NotEstimable, has_no_events
+from absorb_cli.reading.ledger import Fate, RowEntry
 from absorb_cli.reading.marks import prevailing, stated_kind
 from absorb_cli.reading.names import folded, identity, nearest
+from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes.lines import KeyPath
+from absorb_cli.reading.recipes.recipe import GapRecipe
 from absorb_cli.reading.records import Analysis, ArmRecord, GapNote, Record, Review, by_study
-from absorb_cli.studies.table import CellKind
-
-_KIND_WORDS = {
-    CellKind.UNREPORTED: "not reported",
-    CellKind.NON_SIGNIFICANT: "said only to be non-significant",
-    CellKind.UNRELATED: "missing for a reason unrelated to the result",
-    CellKind.NOT_ESTIMABLE: "reported but not estimable",
-}
+from absorb_cli.studies.table import CellKind, GapRemark
 
 
 def exclude_studies(review: Review) -> None:
     """Their names stay in `labels`, and none of their rows is looked at again."""
     added = {folded(gap.study) for gap in review.recipe.gap}
-    names = review.recipe.exclude
-    gone = {s for name in names for s in _find(review, name, ("exclude",), folded(name) in added)}
-    for part in review.every_part:
-        part.records = [record for record in part.records if record.study not in gone]
-    labels = [review.labels[study] for study in sorted(gone)]
-    review.removed.update(map(identity, [*labels, *names]))
-    review.dropped += [f'"{label}": excluded' for label in labels]
-    review.choices += [f"The reviewers excluded {quoted(labels, len(labels))}."] if labels else []
+    reasons = {
+        study: reason
+        for name, reason in review.recipe.exclude.items()
+        for study in _find(review, name, ("exclude",), folded(name) in added)
+    }
+    review.leave_out(reasons, Fate.EXCLUDED)
+    names = [
+        f'"{review.labels[study]}"' + (f" ({reason})" if reason else "")
+        for study, reason in sorted(reasons.items())
+    ]
+    review.choices += [f"The reviewers excluded {joined(names)}."] if names else []
 
 
-def add_gaps(review: Review) -> None:
+def add_gaps(review: Review, *, for_network: bool) -> None:
     """Note each `[[gap]]`. One with a size adds its study, if the file lacks it."""
-    recipe, removed = review.recipe, set(map(folded, review.removed))
+    recipe, removed = review.recipe, _removed(review)
     for position, gap in enumerate(recipe.gap):
         path = ("gap", position)
         if folded(gap.study) in removed:
             continue
-        size = gap.size or sum(gap.arms.values()) or math.nan
+        arms = _arms_compared(review, gap, for_network)
+        if gap.arms and not arms:
+            place, about = f"[[gap]] {position + 1}", " against ".join(gap.arms)
+            entry = RowEntry("", 0, place, gap.study, "", Fate.OTHER_COMPARISON, False, about)
+            review.left_out.append(entry)
+            continue
+        is_whole = len(arms) == len(gap.arms)
+        size = (is_whole and gap.size) or sum(arm.size for arm in arms) or math.nan
         studies = _find(review, gap.study, (*path, "study"), size >= 1)
         if not studies:
             studies = [review.study(identity(gap.study), gap.study)]
             review.included += studies
             review.choices.append(f'"{gap.study}" was added as a study that reported nothing.')
         if size >= 1:
-            arms = [ArmRecord(name, size=n) for name, n in gap.arms.items()]
             records = [Record(study, recipe.name, 0, arms, size=size) for study in studies]
             review.remainders.append(Analysis("", "", records=records))
-        number = ""
+        number, kind = "", stated_kind(gap.kind) if gap.kind else None
         if gap.outcome:
             try:
                 analysis = find_analysis(review.analyses, gap.outcome)
             except InputError as error:
                 raise recipe.fault((*path, "outcome"), error.message) from None
-            if given := [r for r in analysis.records if r.study in studies and r.has_result]:
+            given = [r for r in analysis.records if r.study in studies and r.has_result]
+            if given and not (kind in (None, CellKind.NOT_ESTIMABLE) and _lack_estimates(given)):
                 message = (
                     f'"{gap.study}" has a result for "{analysis.name}" in {given[0].place}. '
                     "Remove this gap, or exclude the study."
                 )
                 raise recipe.fault(path, message)
             number = analysis.number
-        kind = stated_kind(gap.kind) if gap.kind else None
         review.gap_notes += [GapNote(study, number, kind, gap.note) for study in studies]
+
+
+def _removed(review: Review) -> set[str]:
+    """The folded names of the studies that `exclude` or a filter took whole."""
+    filtered = {folded(row.study) for row in review.left_out if row.fate is Fate.FILTER}
+    return filtered - set(map(folded, review.labels)) | set(map(folded, review.recipe.exclude))
+
+
+def _arms_compared(review: Review, gap: GapRecipe, for_network: bool) -> list[ArmRecord]:
+    """Those of an added study's arms that are in the comparison; none if they make no pair."""
+    parts = review.analyses
+    own = parts[0].recipe if parts else review.recipe.defaults
+    arms = [ArmRecord(own.renamed(name), size=size) for name, size in gap.arms.items()]
+    # Arms that the sheet only calls treatment and control cannot be matched by name.
+    if not arms or any(part.sides == PLAIN_SIDES for part in parts):
+        return arms
+    names, kept = ArmNames((0, arm.name) for arm in arms), set[str]()
+    for part in parts:
+        control, treatment = part.recipe.control, part.recipe.treatment
+        is_open = treatment in ((), (ALL,))
+        if for_network and is_open:
+            return arms
+        controls = names.given(control) if control else names.usual_controls
+        controls = controls | {name for name in names.spelling if part.sides.get(name) == "c"}
+        others = names.spelling.keys() - names.usual_controls
+        treated = (others if is_open else names.given(treatment)) - controls
+        if len(treated | controls) > 1 if for_network else treated and controls:
+            kept |= treated | controls
+    return [arm for arm in arms if folded(arm.name) in kept]
+
+
+def _lack_estimates(rows: Sequence[Record]) -> bool:
+    results = [each for row in rows for each in (row.effect, *(arm.result for arm in row.arms))]
+    arms = [each for each in results if isinstance(each, Arm)]
+    return any(isinstance(each, NotEstimable) for each in results) or has_no_events(arms)
 
 
 def _find(review: Review, name: str, path: KeyPath, may_be_new: bool) -> list[int]:
     labels = list(enumerate(review.labels))
     found = [study for study, label in labels if identity(label) == identity(name)]
     found = found or [study for study, label in labels if folded(label) == folded(name)]
-    if not (found or may_be_new or folded(name) in map(folded, review.removed)):
+    filtered = (row.study for row in review.left_out if row.fate is Fate.FILTER)
+    if not (found or may_be_new or folded(name) in map(folded, filtered)):
         fix = " To add it, give its `size`." if path[0] == "gap" else ""
         message = f'there is no study "{name}".{nearest(name, review.labels)}{fix}'
         raise review.recipe.fault(path, message)
@@ -92,12 +136,13 @@ def notes_on(review: Review, analysis: Analysis) -> list[GapNote]:
     return [*(note for note in review.gap_notes if not note.number), *own]
 
 
-def gap_sentences(review: Review, analysis: Analysis, gaps: set[int]) -> list[str]:
-    """For the report: what the recipe says of these studies' gaps."""
-    notes = {note.study: note for note in notes_on(review, analysis) if note.study in gaps}
+def gap_remarks(
+    review: Review, analysis: Analysis, outcome: int, lacking: set[int]
+) -> list[GapRemark]:
+    """The recipe's notes on the studies that are `lacking` an estimate."""
+    texts = {note.study: note.text for note in notes_on(review, analysis)}
     return [
-        f'"{analysis.name}" in "{review.labels[study]}" was marked as '
-        f"{_KIND_WORDS[note.kind or CellKind.UNREPORTED]}{f' ({note.text})' if note.text else ''}."
-        for study, note in notes.items()
-        if note.kind or note.text
+        GapRemark(row, outcome, texts[study])
+        for row, study in enumerate(review.included)
+        if study in lacking and texts.get(study)
     ]

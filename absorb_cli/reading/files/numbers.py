@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from absorb_cli.reading.files.grid import UNSAVED_FORMULA, Cell
 from absorb_cli.reading.limits import LARGEST_NUMBER, SMALLEST_NUMBER
@@ -78,6 +78,13 @@ def starts_as_a_number(cell: Cell) -> bool:
     return bool(_STARTS_AS_A_NUMBER.match(cell[:20].translate(_PLAIN_CHARACTERS).strip()))
 
 
+def holds_numbers(cells: Iterable[Cell]) -> bool:
+    """A header such as "95% CI" only starts as a number does."""
+    return any(
+        starts_as_a_number(c) and not str(c).endswith("CI") and not is_blank(c) for c in cells
+    )
+
+
 def says_not_estimable(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell[-1:].isdigit() and _word(cell) in _NOT_ESTIMABLE
 
@@ -90,8 +97,24 @@ class NumberReader:
     """Reads one table's numbers; its other cells settle whether 1,234 has a decimal comma."""
 
     def __init__(self, cells: Iterable[Cell] = (), separator: str = "") -> None:
-        self._separator = separator
+        self._separator, self._is_whole = separator, False
         self._marks = {_decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {""}
+
+    def seeing(self, column: Collection[Cell]) -> "NumberReader":
+        """The reader for another of the table's columns, whose cells have a say too."""
+        reader = NumberReader(column, self._separator)
+        reader._is_whole = not reader._marks
+        reader._marks = reader._marks or self._marks
+        return reader
+
+    def read_in_column(self, cell: Cell) -> float:
+        """Among whole numbers, one with two readings is read as a count would be."""
+        try:
+            return self.read(cell)
+        except NumberError:
+            if not self._is_whole:
+                raise
+            return self.read(cell, count=True)
 
     def read(self, cell: Cell, *, count: bool = False) -> float:
         """The cell's value. `count` says that it is a number of people."""
@@ -127,11 +150,24 @@ class NumberReader:
                 return True
         elif self._marks == {"."} and self._separator == ",":
             return False
-        whole, fraction = text.split(mark)
-        raise NumberError(
-            f'"{text}" is ambiguous: "{mark}" may mark decimals or thousands. '
-            f"Write {whole}{fraction} or {whole}.{fraction}0, whichever is meant."
-        )
+        raise NumberError(_ambiguity(text, mark))
+
+
+def why_unreadable(text: str) -> str | None:
+    """For a text that is written as a number, but was not read as one. None for any other."""
+    plain = text.translate(_PLAIN_CHARACTERS).strip()
+    if unclear := _TWO_READINGS.fullmatch(plain):
+        return _ambiguity(plain, unclear[1])
+    is_number = _NUMBER.fullmatch(plain) and starts_as_a_number(plain)
+    return "That is out of range. Correct it, or change the units." if is_number else None
+
+
+def _ambiguity(text: str, mark: str) -> str:
+    whole, fraction = text.split(mark)
+    return (
+        f'"{text}" is ambiguous: "{mark}" may mark decimals or thousands. '
+        f"Write {whole}{fraction} or {whole}.{fraction}0, whichever is meant."
+    )
 
 
 def _decimal_mark(cell: str) -> str:

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted
+from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.files.archives import Archive
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MEGABYTE
-from absorb_cli.reading.recipes.loading import is_recipe, load_recipe
+from absorb_cli.reading.recipes.loading import FORWARD_SLASHES, is_recipe, load_recipe
 from absorb_cli.reading.recipes.recipe import Recipe, RecipeError
 
 READABLE_SUFFIXES = frozenset(
@@ -79,11 +80,13 @@ def _named_by(recipe: Recipe, folder: Path) -> Source:
     if not recipe.file or is_recipe(recipe.file):
         raise RecipeError(f'{recipe.name} names no sheet. Start it with, say, file = "trials.csv".')
     if not os.path.exists(file := folder / recipe.file):  # noqa: PTH110 (it never raises)
-        raise recipe.fault(
-            ("file",),
-            f"there is no file {os.path.normpath(file)}. If the sheet or the recipe has moved, "
-            "correct `file`, which is relative to the recipe.",
+        fix = (
+            "If the sheet or the recipe has moved, correct `file`, which is relative to the recipe."
         )
+        # In double quotes, the backslash of "data\trials.csv" has made a tab.
+        is_from_windows = "\\" in recipe.file or not recipe.file.isprintable()
+        message = f"there is no file {printable(os.path.normpath(file))}. "
+        raise recipe.fault(("file",), message + (FORWARD_SLASHES if is_from_windows else fix))
     return replace(load_source(file), recipe=recipe)
 
 

@@ -9,8 +9,8 @@ from absorb_cli.reading.effect_sizes import (
     Arm,
     Arms,
     Contrast,
-    Estimate,
     Formulas,
+    StudyEffect,
     estimate_of,
 )
 from absorb_cli.studies.measures import RATIO_MEASURES
@@ -70,7 +70,7 @@ def _match(pair: tuple[Result, Result], measure: str | None, tolerance: float) -
     return not (first and second) or any(_close(a, b, tolerance) for a in first for b in second)
 
 
-def _estimates(result: Result, measure: str | None) -> list[Estimate]:
+def _estimates(result: Result, measure: str | None) -> list[StudyEffect]:
     """A ratio under a neutral header may not have been logged yet."""
     forms = [result if isinstance(result, Contrast) else Arms(result[0], result[-1])]
     if isinstance(result, Contrast) and measure in RATIO_MEASURES and result.interval:
@@ -78,7 +78,7 @@ def _estimates(result: Result, measure: str | None) -> list[Estimate]:
     return list(filter(None, (estimate_of(form, measure, Formulas.METAFOR) for form in forms)))
 
 
-def _close(a: Estimate, b: Estimate, tolerance: float) -> bool:
+def _close(a: StudyEffect, b: StudyEffect, tolerance: float) -> bool:
     rounding = min(_TWO_DECIMALS, a.error / 2)
     same_error = math.isclose(
         a.error, b.error, rel_tol=max(tolerance, _SAME_ERROR), abs_tol=rounding

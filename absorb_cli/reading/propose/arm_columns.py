@@ -14,7 +14,7 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.column_sets import best_of
 from absorb_cli.reading.propose.forms import as_one_arm
-from absorb_cli.reading.propose.headers import Column
+from absorb_cli.reading.propose.headers import HeadedColumn
 from absorb_cli.reading.propose.vocabulary import Meaning
 
 _LETTER = re.compile(r"[^\W\d_]")
@@ -23,8 +23,8 @@ _MOST_CANDIDATES = 6
 
 
 def arm_column(
-    columns: Sequence[Column], block: Block, options: ReadOptions, *, has_results: bool
-) -> Column | None:
+    columns: Sequence[HeadedColumn], block: Block, options: ReadOptions, *, has_results: bool
+) -> HeadedColumn | None:
     """The column that names each row's arm, unless the rows are whole comparisons.
 
     `has_results` says that the columns could be read as comparisons.
@@ -32,7 +32,7 @@ def arm_column(
     candidates = [column for column in columns if column.field == "arm" and not column.key]
     named = {folded(name) for name in (*(options.control or ()), *(options.treatment or ()))}
 
-    def merit(column: Column) -> tuple[bool, bool, bool, int]:
+    def merit(column: HeadedColumn) -> tuple[bool, bool, bool, int]:
         names = {folded(name_from(cell)) for cell in block.filled(column.index)}
         has_control = any(map(is_control_name, names))
         return column.chosen, bool(names & named), has_control, -column.meaning.rank
@@ -44,7 +44,7 @@ def arm_column(
 
 
 def _controls_have_effects(
-    arm: Column, columns: Sequence[Column], block: Block, options: ReadOptions
+    arm: HeadedColumn, columns: Sequence[HeadedColumn], block: Block, options: ReadOptions
 ) -> bool:
     """A "y" that a study gives for its control and for another arm is each arm's mean."""
     studies = best_of([column for column in columns if column.field == "study" and not column.key])
@@ -61,7 +61,7 @@ def _controls_have_effects(
     return sum(len(own) == 2 for own in sides.values()) > len(sides) / 2
 
 
-def varies_within_studies(column: Column, study: Column | None, block: Block) -> bool:
+def varies_within_studies(column: HeadedColumn, study: HeadedColumn | None, block: Block) -> bool:
     if study is None:
         return False
     pairs = {
@@ -71,18 +71,20 @@ def varies_within_studies(column: Column, study: Column | None, block: Block) ->
     return len(named) > len(set(named)) or len(pairs) > len(named) > 0
 
 
-def as_arms(columns: Sequence[Column]) -> list[Column]:
+def as_arms(columns: Sequence[HeadedColumn]) -> list[HeadedColumn]:
     """The columns as one arm's, with a plain effect as its mean where there is no other."""
     with_means = {column.key for column in columns if column.field in ("mean", "events")}
 
-    def field_of(column: Column) -> str:
+    def field_of(column: HeadedColumn) -> str:
         is_mean = column.field == "effect" and column.key not in with_means
         return as_one_arm("mean" if is_mean and not column.meaning.is_ratio else column.field)
 
     return [replace(c, meaning=replace(c.meaning, field=field_of(c))) for c in columns]
 
 
-def compared_columns(columns: Sequence[Column], block: Block) -> tuple[Column, Column] | None:
+def compared_columns(
+    columns: Sequence[HeadedColumn], block: Block
+) -> tuple[HeadedColumn, HeadedColumn] | None:
     """The two columns that name what each row compares: treat1 and treat2, or their like.
 
     They have keys unless their headers say which is the control. One column may name both.
@@ -96,7 +98,9 @@ def compared_columns(columns: Sequence[Column], block: Block) -> tuple[Column, C
     return _found_by_names(columns, block)
 
 
-def _found_by_names(columns: Sequence[Column], block: Block) -> tuple[Column, Column] | None:
+def _found_by_names(
+    columns: Sequence[HeadedColumn], block: Block
+) -> tuple[HeadedColumn, HeadedColumn] | None:
     """Under any headers: two columns that a control moves between, or "placebo vs drug"."""
     taken = {column.index for column in columns if column.field in ("study", "outcome")}
     controls = {}
@@ -106,7 +110,7 @@ def _found_by_names(columns: Sequence[Column], block: Block) -> tuple[Column, Co
             c for c in texts if len(c) < _LONGEST_NAME and _LETTER.search(c) and not is_blank(c)
         }
         if names and all(len(VERSUS.split(name)) == 2 for name in names):
-            column = Column(index, block.headers[index], Meaning("arm"))
+            column = HeadedColumn(index, block.headers[index], Meaning("arm"))
             return column, column
         if own := set(filter(is_control_name, names)):
             controls[index] = own
@@ -114,7 +118,8 @@ def _found_by_names(columns: Sequence[Column], block: Block) -> tuple[Column, Co
         counts = [sum(row.cell(index) in controls[index] for index in pair) for row in block.rows]
         if max(counts) == 1 and sum(counts) > len(counts) / 2:
             first, second = (
-                Column(i, block.headers[i], Meaning("arm"), str(k)) for k, i in enumerate(pair, 1)
+                HeadedColumn(i, block.headers[i], Meaning("arm"), str(k))
+                for k, i in enumerate(pair, 1)
             )
             return first, second
     return None

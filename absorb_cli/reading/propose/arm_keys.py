@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from absorb_cli.common.errors import Notice
-from absorb_cli.common.messages import advice, option
-from absorb_cli.common.prose import quoted
+from absorb_cli.common.messages import option
 from absorb_cli.reading.apply.filters import gives_result
 from absorb_cli.reading.apply.row_reader import arm_name
 from absorb_cli.reading.apply.study_rows import StudyRow
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.controls import is_control_name
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ReadOptions
@@ -19,7 +17,7 @@ from absorb_cli.reading.propose.headers import Fields
 from absorb_cli.reading.propose.layout import Layout
 from absorb_cli.reading.propose.row_keys import columns_on_sheet
 from absorb_cli.reading.recipes.keys import ARM_FIELDS, EFFECT_FIELDS, RESULT_FIELDS
-from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT, Reading
+from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT, Doubt, Reading
 
 Pairs = Sequence[tuple[str, str]]
 
@@ -30,7 +28,7 @@ class ArmKeys(NamedTuple):
     names: Sequence[dict[str, str]] = ({"label": TREATMENT}, {"label": CONTROL})
     control: tuple[str, ...] = ()
     treatment: tuple[str, ...] = ()
-    notices: Sequence[Notice] = ()
+    doubts: Sequence[Doubt] = ()
     # In a table of effects against a blank row: whether its sizes are each arm's.
     sizes_are_of_arms: bool = False
 
@@ -40,7 +38,11 @@ class ArmKeys(NamedTuple):
 
 
 def arm_keys(
-    layout: Layout, table: Table, rows: Sequence[StudyRow], options: ReadOptions, for_network: bool
+    layout: Layout,
+    table: SheetTable,
+    rows: Sequence[StudyRow],
+    options: ReadOptions,
+    for_network: bool,
 ) -> ArmKeys:
     block, control, treatment = layout.block, options.control or (), options.treatment or ()
     keys = ArmKeys((), tuple(control), tuple(treatment))
@@ -71,11 +73,12 @@ def arm_keys(
     if any(map(is_control_name, others)) or (treatment and len(others) == 1):
         return keys
     assumed = tuple({folded(name): name for _, name in pairs if folded(name) in others}.values())
-    message = (
-        f"No arm has a control's usual name, so the second in each comparison, {quoted(assumed)}, "
-        "was taken as the control. " + advice("If that is wrong, give " + option("control") + ".")
+    text = (
+        "No arm has a control's usual name, so the second in each comparison, {columns}, was taken "
+        "as the control."
     )
-    return keys._replace(control=assumed, notices=[Notice("control_assumed", message)])
+    fix = "If that is wrong, give " + option("control") + "."
+    return keys._replace(control=assumed, doubts=[Doubt("control_assumed", assumed, text, fix)])
 
 
 def _as_headed(keys: ArmKeys, pairs: Pairs) -> ArmKeys:
@@ -119,7 +122,7 @@ def _against_blank_rows(layout: Layout, rows: Sequence[StudyRow]) -> tuple[int, 
     return (index, pairs, is_sized) if fitting > len(groups) / 2 else None
 
 
-def reading_from(fields: Fields, keys: ArmKeys, layout: Layout, table: Table) -> Reading:
+def reading_from(fields: Fields, keys: ArmKeys, layout: Layout, table: SheetTable) -> Reading:
     """A complete set of columns as a recipe writes it."""
 
     def named(known: Sequence[str], suffix: str, source: int | None = None) -> dict[str, Any]:

@@ -49,6 +49,11 @@ class Block:
         own = (arm.columns[index] for arm in self.arms if index in arm.columns)
         return list(dict.fromkeys(own)) if self.arms else [index]
 
+    def reference(self, index: int) -> str:
+        """The column in a doubt."""
+        header = self.headers[index]
+        return header if self.arms or self.find(header) == [index] else f"#{index + 1}"
+
     def title_of(self, index: int) -> str:
         """The column in a message."""
         header = self.headers[index]

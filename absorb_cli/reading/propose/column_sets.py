@@ -17,14 +17,17 @@ from absorb_cli.reading.propose.forms import (
     has_means,
     of_arms,
 )
-from absorb_cli.reading.propose.headers import Column, Fields
+from absorb_cli.reading.propose.headers import Fields, HeadedColumn
 from absorb_cli.reading.propose.vocabulary import IMPLIED
 
 _MOST_RIVALS = 16
 
 
 def readings_among(
-    columns: Sequence[Column], inherited: Sequence[Column], arms: Collection[str], block: Block
+    columns: Sequence[HeadedColumn],
+    inherited: Sequence[HeadedColumn],
+    arms: Collection[str],
+    block: Block,
 ) -> list[Fields]:
     """`inherited` are sizes that serve any outcome without its own."""
     own = {column.field for column in columns}
@@ -39,23 +42,23 @@ def readings_among(
     return numeric or [each for each in readings if leading(each).meaning.rank != IMPLIED]
 
 
-def _holds_words(column: Column, block: Block) -> bool:
+def _holds_words(column: HeadedColumn, block: Block) -> bool:
     words = (c for c in block.filled(column.index) if not is_gap(c) and not says_not_estimable(c))
     return not block.has_numbers(column.index) and any(words)
 
 
-def leading(fields: Fields) -> Column:
+def leading(fields: Fields) -> HeadedColumn:
     """The column that holds a reading's effects, events or means."""
     return next(fields[name] for name in LEADING_FIELDS if name in fields)
 
 
-def best_of(columns: Sequence[Column]) -> list[Column]:
+def best_of(columns: Sequence[HeadedColumn]) -> list[HeadedColumn]:
     """The columns that tie for first place."""
     first = min((column.precedence for column in columns), default=None)
     return [column for column in columns if column.precedence == first]
 
 
-def _combinations(columns: Sequence[Column], block: Block) -> Iterator[Fields]:
+def _combinations(columns: Sequence[HeadedColumn], block: Block) -> Iterator[Fields]:
     by_field = defaultdict(list)
     for column in columns:
         by_field[column.field].append(column)
@@ -67,7 +70,7 @@ def _combinations(columns: Sequence[Column], block: Block) -> Iterator[Fields]:
         yield {column.field: column for column in combination}
 
 
-def _contrasts(columns: Sequence[Column], block: Block) -> Iterator[Fields]:
+def _contrasts(columns: Sequence[HeadedColumn], block: Block) -> Iterator[Fields]:
     effects = [column for column in columns if column.field == "effect"][:_MOST_RIVALS]
     for effect in effects:
         own = [effect]
@@ -83,7 +86,7 @@ def _contrasts(columns: Sequence[Column], block: Block) -> Iterator[Fields]:
                 yield fields
 
 
-def _fits(column: Column, effect: Column, effects: Sequence[Column]) -> bool:
+def _fits(column: HeadedColumn, effect: HeadedColumn, effects: Sequence[HeadedColumn]) -> bool:
     """A column such as "SE of the log RR" is not the MD's, where there is an RR."""
     if any(column.index == other.index for other in effects):
         return column.index == effect.index
@@ -93,7 +96,9 @@ def _fits(column: Column, effect: Column, effects: Sequence[Column]) -> bool:
     return measure in (None, effect.meaning.measure) or measure not in measures
 
 
-def _nearest(columns: Sequence[Column], effect: Column, effects: Sequence[Column]) -> list[Column]:
+def _nearest(
+    columns: Sequence[HeadedColumn], effect: HeadedColumn, effects: Sequence[HeadedColumn]
+) -> list[HeadedColumn]:
     """Of several columns for a field, those named for the effect, or else those that follow it."""
     end = min((other.index for other in effects if other.index > effect.index), default=None)
     measure = effect.meaning.measure

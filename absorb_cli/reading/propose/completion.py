@@ -11,7 +11,7 @@ from absorb_cli.reading.recipes.recipe import Hints, OutcomeRecipe, Recipe
 from absorb_cli.reading.records import Analysis
 
 # The proposer is told these, and decides where they apply.
-_GIVEN_TO_THE_PROPOSER = ("name", "sheet", "control", "treatment", "hints")
+_GIVEN_TO_THE_PROPOSER = ("name", "sheet", "control", "treatment", "hints", "doubts")
 
 
 def complete(
@@ -27,9 +27,9 @@ def complete(
         if (key := repr(own)) not in proposals:
             found = find_tables(workbook, own)
             if not found.layouts:
-                return Proposal(notices=list(found.notices), export=found.export)
+                return Proposal(doubts=list(found.doubts), export=found.export)
             proposals[key] = propose(workbook, found.layouts, recipe, own, for_network)
-            whole.notices += [*found.notices, *proposals[key].notices]
+            whole.doubts += [*found.doubts, *proposals[key].doubts]
             whole.problems += proposals[key].problems
         proposed = proposals[key].outcomes
         if outcome.name:
@@ -57,4 +57,5 @@ def _overlaid(proposed: OutcomeRecipe, given: OutcomeRecipe) -> OutcomeRecipe:
     plain = OutcomeRecipe()
     names = (each.name for each in fields(given) if each.name not in _GIVEN_TO_THE_PROPOSER)
     own = {name: value for name in names if (value := getattr(given, name)) != getattr(plain, name)}
-    return replace(replace(proposed, **own), keep={**proposed.keep, **given.keep})
+    keep = {**proposed.keep, **given.keep}
+    return replace(replace(proposed, **own), keep=keep).doubting(given.doubts)

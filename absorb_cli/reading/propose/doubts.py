@@ -4,13 +4,15 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from absorb_cli.common.errors import Notice
-from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.common.messages import advice
+from absorb_cli.common.prose import counted, quoted
 from absorb_cli.reading.apply.filters import as_number
 from absorb_cli.reading.apply.study_rows import StudyRow
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.repeats import pooled
 from absorb_cli.reading.compare.study_notes import gap_kinds, notes_on
@@ -20,29 +22,29 @@ from absorb_cli.reading.names import folded, name_from
 from absorb_cli.reading.propose.column_contents import NOT_COUNTS
 from absorb_cli.reading.propose.forms import LEADING_FIELDS, PRECISIONS, RESULT_FIELDS
 from absorb_cli.reading.propose.header_words import key_of, parses
-from absorb_cli.reading.propose.headers import Column
+from absorb_cli.reading.propose.headers import HeadedColumn
 from absorb_cli.reading.propose.layout import Layout, is_baseline, is_conduct
 from absorb_cli.reading.propose.vocabulary import IMPLIED
-from absorb_cli.reading.records import Analysis, Review
+from absorb_cli.reading.recipes.recipe import Doubt
+from absorb_cli.reading.records import Analysis, Record, Review
 from absorb_cli.studies.table import CellKind
 
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _COUNTER = re.compile(r"\D{0,10}(\d{1,3})")
 # Names that say how or when something was measured, but not what.
 _ONLY_A_MANNER = re.compile(r"final|end ?point|post( ?test)?|change|(un)?adj(usted)?|crude|itt|pp")
-_FEWEST_FOR_A_PATTERN = 3
 _CLEAR_Z = 2
 # Of a column's two values.
 _MOST_SPELLINGS = 10
-_SAY_SO = "`absorb recipe` drafts a recipe in which to say so."
+SAY_SO = "`absorb recipe` drafts a recipe in which to say so."
 
 
-def stranded_warnings(layout: Layout) -> list[Notice]:
+def stranded_doubts(layout: Layout) -> list[Doubt]:
     """Point out columns that seem to hold results, but belong to no complete set."""
     used = {column.index for outcome in layout.outcomes for column in outcome.columns}
     keys = {column.key for outcome in layout.outcomes for column in outcome.columns if column.key}
 
-    def is_stranded(column: Column) -> bool:
+    def is_stranded(column: HeadedColumn) -> bool:
         if column.index in used or column.key in keys or is_baseline(column.key):
             return False
         if column.field == NOT_COUNTS and is_conduct(column.key):
@@ -55,12 +57,12 @@ def stranded_warnings(layout: Layout) -> list[Notice]:
 
     block = layout.block
     stranded = [c for c in layout.columns if is_stranded(c) and block.has_numbers(c.index)]
-    titles = listed([block.title_of(column.index) for column in stranded])
-    message = f"Not read, though they may hold results: {titles}. If they do, {_SAY_SO}"
-    return [Notice("columns_unused", message)] if stranded else []
+    columns = tuple(block.reference(column.index) for column in stranded)
+    text = "Not read, though they may hold results: {columns}."
+    return [Doubt("columns_unused", columns, text, f"If they do, {SAY_SO}")] if stranded else []
 
 
-def unexplained(layout: Layout, table: Table) -> list[int]:
+def unexplained(layout: Layout, table: SheetTable) -> list[int]:
     """The columns that are not known to hold something other than results."""
     block, results = layout.block, {*RESULT_FIELDS, "events", "mean", "sd", "median", NOT_COUNTS}
     other = (
@@ -78,9 +80,9 @@ def unexplained(layout: Layout, table: Table) -> list[int]:
     ]
 
 
-def counter_warnings(
-    table: Table, index: int, rows: Sequence[StudyRow], used: Collection[int]
-) -> list[Notice]:
+def counter_doubts(
+    table: SheetTable, index: int, rows: Sequence[StudyRow], used: Collection[int]
+) -> list[Doubt]:
     """Where a column of outcomes only counts each study's rows, and another tells them apart."""
     studies = defaultdict(list)
     for row in rows:
@@ -98,64 +100,91 @@ def counter_warnings(
         return varies and is_words and len(pairs) > len(dict(pairs))
 
     others = [h for i, h in enumerate(table.headers) if i not in used and tells_apart(i)]
-    message = (
-        f'"{table.headers[index]}" was taken to name the outcomes, but it starts again at 1 in '
-        f"each study, so it may only count rows. If {quoted(others)} names the outcomes, {_SAY_SO}"
+    text = (
+        "{columns} was taken to name the outcomes, but it starts again at 1 in each study, so it "
+        f"may only count rows. The outcomes may be in {quoted(others)}."
     )
-    is_pattern = len(studies) >= _FEWEST_FOR_A_PATTERN
-    return [Notice("outcomes_may_be_counters", message)] if others and is_pattern else []
+    doubt = Doubt("outcomes_may_be_counters", (table.headers[index],), text, f"If so, {SAY_SO}")
+    return [doubt] if others else []
 
 
-def outcome_warnings(review: Review, outcomes: Sequence[Estimates]) -> Iterator[Notice]:
-    """For the chosen outcomes, once they are estimated."""
-    read = {use.header for use in review.column_uses if use.taken_for}
-    for outcome in outcomes if review.keeps_every_study else ():
-        analysis = outcome.analysis
-        unread = [index for index in analysis.other_columns if analysis.headers[index] not in read]
-        yield from _numbers_in_gaps(review, outcome, unread)
-        yield from _namesakes(outcome.analysis, review.labels)
-        yield from _signs_by_column(outcome, unread if analysis.recipe.hints else ())
-    guessed = (outcome.analysis.name for outcome in outcomes if outcome.analysis.recipe.hints)
-    if len(names := [name for name in guessed if _ONLY_A_MANNER.fullmatch(key_of(name))]) > 1:
-        message = (
-            f"{quoted(names)} were taken as separate outcomes, and a study with only one of them "
-            f"as not reporting the rest. If they are one outcome, {_SAY_SO}"
+def check_outcomes(review: Review, outcomes: Sequence[Estimates]) -> None:
+    """Add the doubts and the warnings that arise only once the outcomes are estimated."""
+    guessed = [each.analysis for each in outcomes if each.analysis.recipe.hints]
+    manners = [each for each in guessed if _ONLY_A_MANNER.fullmatch(key_of(each.name))]
+    for analysis in manners if manners[1:] else ():
+        text = (
+            "{outcome}: each was taken as an outcome of its own, and a study with only one of them "
+            "as not reporting the rest."
         )
-        yield Notice("outcomes_may_be_one", message)
+        doubt = Doubt("outcomes_may_be_one", (), text, f"If they are one outcome, {SAY_SO}")
+        analysis.recipe = analysis.recipe.doubting([doubt])
+    for outcome in (each for each in outcomes if each.is_settled and review.keeps_every_study):
+        analysis = outcome.analysis
+        outcome.notices += _namesakes(analysis, review.labels)
+        analysis.recipe = analysis.recipe.doubting(sign_doubts(review, outcome))
+        _check_gaps_for_numbers(review, outcome)
 
 
-def _numbers_in_gaps(review: Review, outcome: Estimates, unread: Sequence[int]) -> list[Notice]:
-    """A result is two numbers or more, and not only spreads.
+def _unread(review: Review, analysis: Analysis) -> list[int]:
+    read = {use.header for use in review.column_uses if use.taken_for}
+    return [index for index in analysis.other_columns if analysis.headers[index] not in read]
 
-    With no recipe, one will do if the rows with results leave its column blank. A recipe's author
-    has seen the other columns, so only such columns count, and none where a gap is explained.
+
+def _check_gaps_for_numbers(review: Review, outcome: Estimates) -> None:
+    """A recipe's author has seen the other columns, so only those that gaps alone fill count.
+
+    A draft also doubts those that every row fills, unless they only describe the studies.
     """
     analysis, hints = outcome.analysis, outcome.analysis.recipe.hints
     given = [row for row in analysis.records if row.has_result]
-    rare = {i for i in unread if sum(not is_blank(row.cell(i)) for row in given) <= len(given) / 2}
-    columns = set(hints.unexplained).intersection(unread) if hints else rare
-    spreads = {i for i in columns if _is_a_spread(analysis.headers[i])}
     explained = {
         s for s, kind in gap_kinds(review, analysis).items() if kind != CellKind.UNREPORTED
     }
-    explained |= {note.study for note in notes_on(review, analysis)} | outcome.by_study.keys()
+    explained |= {note.study for note in notes_on(review, analysis)}
+    explained |= {row.study for row in analysis.records if row.has_result or row.all_problems}
+    gaps = [row for row in analysis.records if row.study not in explained]
+    unread = _unread(review, analysis) if gaps else []
+    unread = [index for index in unread if not hints or index in hints.unexplained]
+    filled = {i: [row.cell(i) for row in given if not is_blank(row.cell(i))] for i in unread}
+    rare = {index for index in unread if len(filled[index]) <= len(given) / 2}
+    # A dose or an era recurs from study to study, as a result does not.
+    varied = {index for index in unread if len(set(filled[index])) > len(filled[index]) / 2}
+    lasting = _numbers_in_gaps(review, analysis, gaps, rare)
+    found = _numbers_in_gaps(review, analysis, gaps, rare | varied, rare) if hints else lasting
+    if lasting and found:
+        # Any recipe gets this warning, so a draft need not keep it.
+        fix = "If so, read them with `otherwise`. If not, a [[gap]] ends this warning."
+        outcome.passing_doubts.append(found if hints else replace(found, fix=fix))
+    elif found:
+        analysis.recipe = analysis.recipe.doubting([found])
+
+
+def _numbers_in_gaps(
+    review: Review,
+    analysis: Analysis,
+    gaps: Sequence[Record],
+    columns: set[int],
+    telling: Collection[int] = (),
+) -> Doubt | None:
+    """A result is two numbers or more, or one in a `telling` column; and not only spreads."""
+    spreads = {i for i in columns if _is_a_spread(analysis.headers[i])}
     studies: dict[str, None] = {}
     holding: set[int] = set()
-    for row in (row for row in analysis.records if row.study not in explained):
+    for row in gaps:
         counts = {index: n for index in columns if (n := _numbers_in(row.cell(index)))}
-        if (
-            sum(counts.values()) > 1 or (hints and rare & counts.keys())
-        ) and counts.keys() - spreads:
+        if (sum(counts.values()) > 1 or counts.keys() & telling) and counts.keys() - spreads:
             studies[review.labels[row.study]] = None
             holding.update(counts)
-    headers = quoted((analysis.headers[i] for i in sorted(holding)), 8)
-    fix = _SAY_SO if hints else "read them with `otherwise`. If not, a [[gap]] ends this warning."
-    message = (
-        f'"{analysis.name}" counts as not reported by {counted(len(studies))} '
-        f"({quoted(studies, 3)}) with numbers in columns that were not read: {headers}. If those "
-        f"are its results, the gaps and their correction are false; {fix}"
+    # The columns that only gaps fill come first, lest the others bury them.
+    order = sorted(holding, key=lambda index: (index not in telling, index))
+    text = (
+        f"{{outcome}} counts as not reported by {counted(len(studies))} ({quoted(studies, 3)}) "
+        "with numbers in columns that were not read: {columns}. If those are its results, the gaps "
+        "and their correction are false."
     )
-    return [Notice("gaps_hold_numbers", message)] if studies else []
+    headers = tuple(analysis.headers[index] for index in order)
+    return Doubt("gaps_hold_numbers", headers, text, f"If so, {SAY_SO}") if studies else None
 
 
 def _namesakes(analysis: Analysis, labels: Sequence[str]) -> list[Notice]:
@@ -169,8 +198,8 @@ def _namesakes(analysis: Analysis, labels: Sequence[str]) -> list[Notice]:
         if len(first) > 1 and any(len(arms) > 1 and first.isdisjoint(arms) for arms in later)
     ]
     message = (
-        f"{quoted(names)}: rows far apart, with no arm in common, were taken as one study. If they "
-        "are two, add a column that tells them apart to `study` in a recipe."
+        f"{quoted(names)}: rows far apart, with no arm in common, were taken as one study. "
+        + advice("If they are two, add a column that tells them apart to `study` in a recipe.")
     )
     return [Notice("duplicate_label", message)] if names else []
 
@@ -183,12 +212,13 @@ def _numbers_in(cell: Cell) -> int:
     return len(_NUMBER.findall(text_of(cell)[:100])) if starts_as_a_number(cell) else 0
 
 
-def _signs_by_column(outcome: Estimates, unread: Sequence[int]) -> Iterator[Notice]:
+def sign_doubts(review: Review, outcome: Estimates) -> Iterator[Doubt]:
     """Where a column holds 1 and -1, or its two values part clear effects of opposite signs."""
     analysis = outcome.analysis
     last = {row.study: row for row in analysis.records}
-    rows = [(row, found) for study, row in last.items() if (found := outcome.by_study.get(study))]
-    for index in unread:
+    effects = outcome.against_control or outcome.by_study
+    rows = [(row, found) for study, row in last.items() if (found := effects.get(study))]
+    for index in _unread(review, analysis) if analysis.recipe.hints else ():
         if len({row.cell(index) for row, _ in rows}) > _MOST_SPELLINGS:
             continue
         groups = defaultdict(list)
@@ -201,8 +231,6 @@ def _signs_by_column(outcome: Estimates, unread: Sequence[int]) -> Iterator[Noti
         if {*map(as_number, groups)} == {1, -1} or (
             are_opposed and min(map(len, groups.values())) > 1
         ):
-            message = (
-                f'The signs of "{analysis.name}" may depend on "{analysis.headers[index]}", which '
-                f"was not read. If it says which way a scale runs, or names the outcome, {_SAY_SO}"
-            )
-            yield Notice("signs_follow_column", message)
+            text = "The signs of {outcome} may depend on {columns}, which was not read."
+            fix = f"If it says which way a scale runs, or names the outcome, {SAY_SO}"
+            yield Doubt("signs_follow_column", (analysis.headers[index],), text, fix)

@@ -172,7 +172,9 @@ def _with_an_arm(words: Words, given: Mapping[str, str]) -> list[Parse]:
         arm, rest = given.get(label) or ARM_LABELS[label], Words(words.without(start, stop))
         for first, last in [(0, len(rest.all)), *rest.ends()]:
             name = rest.joined(first, last)
-            if quantity := QUANTITIES.get(name):
+            # Whatever heads a study's size heads an arm's.
+            is_size = len(name) > 2 and name in NAMES and NAMES[name].field == "n"
+            if quantity := QUANTITIES.get(name) or (QUANTITIES["n"] if is_size else None):
                 tokens = 1 + last - first
                 named.append(_parse(quantity.for_arm(arm), name, tokens, rest.without(first, last)))
         # An outcome matrix heads its counts with the outcome and the arm alone: "Dizziness (T)".

@@ -19,7 +19,7 @@ _SMALL_N = re.compile(r"(?<![A-Za-z])n(?![A-Za-z])")
 
 
 @dataclass(frozen=True)
-class Column:
+class HeadedColumn:
     """One use of a column. `key` identifies the outcome that its header names, if any."""
 
     index: int
@@ -40,7 +40,7 @@ class Column:
         return not self.chosen, 0 if self.chosen else self.meaning.rank
 
 
-Fields = dict[str, Column]
+Fields = dict[str, HeadedColumn]
 
 
 def names_of(block: Block, options: ReadOptions) -> list[tuple[int, str, bool]]:
@@ -56,7 +56,7 @@ def names_of(block: Block, options: ReadOptions) -> list[tuple[int, str, bool]]:
     ]
 
 
-def read_headers(block: Block, options: ReadOptions) -> list[Column]:
+def read_headers(block: Block, options: ReadOptions) -> list[HeadedColumn]:
     """The uses of the columns whose headers are understood."""
     names = names_of(block, options)
     labels = arm_labels([name for _, name, _ in names], options)
@@ -87,19 +87,19 @@ def read_headers(block: Block, options: ReadOptions) -> list[Column]:
             parse.tokens + bool(meaning.packs),
         )
 
-    columns: list[Column] = []
+    columns: list[HeadedColumn] = []
     for (index, _, chosen), some in zip(names, options_of, strict=True):
         if best := max(some, key=merit, default=None):
             header = block.headers[index]
             meaning = _as_chosen(best.meaning, header) if chosen else best.meaning
-            column = Column(index, header, meaning, best.key, best.outcome_name, chosen)
+            column = HeadedColumn(index, header, meaning, best.key, best.outcome_name, chosen)
             trusted = chosen or (meaning.rank != IMPLIED and bool(best.key))
             uses = meanings_by_cells(block, index, meaning, best.key, trusts_header=trusted)
             columns += [replace(column, meaning=use) for use in uses]
     return _with_small_n_as_events(_with_trailing_precisions(columns))
 
 
-def _with_trailing_precisions(columns: Sequence[Column]) -> list[Column]:
+def _with_trailing_precisions(columns: Sequence[HeadedColumn]) -> list[HeadedColumn]:
     """In "Pain MD, SE, Sleep MD, SE", each plain header belongs to the effect before it."""
     if any(column.field in ("effect", "mean") and not column.key for column in columns):
         return list(columns)
@@ -116,12 +116,12 @@ def _with_trailing_precisions(columns: Sequence[Column]) -> list[Column]:
     return revised
 
 
-def _with_small_n_as_events(columns: Sequence[Column]) -> list[Column]:
+def _with_small_n_as_events(columns: Sequence[HeadedColumn]) -> list[HeadedColumn]:
     """Beside "N control", "n control" counts the events."""
     headers = {column.header for column in columns}
     with_results = {c.key for c in columns if c.field.startswith(("events", "mean", "median"))}
 
-    def is_small_n(column: Column) -> bool:
+    def is_small_n(column: HeadedColumn) -> bool:
         capital = _SMALL_N.sub("N", column.header)
         is_arm_size = column.field in ("n_t", "n_c") and column.key not in with_results
         return is_arm_size and not column.chosen and capital in headers - {column.header}

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from absorb_cli.common.errors import Notice
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.propose.arm_columns import (
     arm_column,
@@ -16,10 +15,11 @@ from absorb_cli.reading.propose.arm_columns import (
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.column_sets import best_of, leading, readings_among
 from absorb_cli.reading.propose.forms import ARMS, EXTRAS, SIZES, has_counts, has_means
-from absorb_cli.reading.propose.headers import Column, Fields, read_headers
+from absorb_cli.reading.propose.headers import Fields, HeadedColumn, read_headers
 from absorb_cli.reading.propose.size_columns import usable_sizes
 from absorb_cli.reading.propose.unfolding import unfolded
 from absorb_cli.reading.propose.vocabulary import IMPLIED, Meaning
+from absorb_cli.reading.recipes.recipe import Doubt
 
 # The whole key, so that "male infertility" and "change from baseline" stay outcomes.
 _BASELINE = re.compile(
@@ -34,7 +34,7 @@ _CONDUCT = re.compile(
     r"dos(e|age)( mg)?|(duration|follow ?up)( \w+)?|days|weeks|months|years|sessions|clusters|"
     r"bmi|weight|completed|completers|allocated|(person|patient) (time|years|months|days)"
 )
-_ByKey = Mapping[str, Sequence[Column]]
+_ByKey = Mapping[str, Sequence[HeadedColumn]]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class OutcomeColumns:
     describes_participants: bool = False
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[HeadedColumn]:
         return [c for fields in (*self.readings, self.extras) for c in fields.values()]
 
 
@@ -57,15 +57,15 @@ class Layout:
     """A long table has one set of columns in `outcomes`, which every row's outcome uses."""
 
     block: Block
-    columns: Sequence[Column]
+    columns: Sequence[HeadedColumn]
     shared: Fields
     outcomes: Sequence[OutcomeColumns]
     is_long: bool = False
     # The column that names each row's arm, where a row is one arm.
-    arm: Column | None = None
+    arm: HeadedColumn | None = None
     # The two columns that name what each row compares, where there are such.
-    compared: tuple[Column, Column] | None = None
-    notices: Sequence[Notice] = ()
+    compared: tuple[HeadedColumn, HeadedColumn] | None = None
+    doubts: Sequence[Doubt] = ()
 
     @property
     def has_one_unnamed_outcome(self) -> bool:
@@ -87,7 +87,7 @@ def layout_of(block: Block, options: ReadOptions) -> Layout:
     columns = read_headers(block, options)
     if by_arm := unfolded(block, columns, options):
         block, columns = by_arm, read_headers(by_arm, options)
-    columns, notices = usable_sizes(columns, block)
+    columns, doubts = usable_sizes(columns, block)
     layout = _arranged(block, columns, ARMS)
     arm = arm_column(layout.columns, block, options, has_results=bool(layout.outcomes))
     if arm:
@@ -95,11 +95,11 @@ def layout_of(block: Block, options: ReadOptions) -> Layout:
         if by_rows.outcomes or varies_within_studies(arm, layout.shared.get("study"), block):
             return replace(by_rows, arm=arm)
     compared = compared_columns(columns, block) if layout.outcomes else None
-    return replace(layout, compared=compared, notices=notices)
+    return replace(layout, compared=compared, doubts=doubts)
 
 
-def _arranged(block: Block, columns: Sequence[Column], arms: Sequence[str]) -> Layout:
-    by_key: dict[str, list[Column]] = defaultdict(list)
+def _arranged(block: Block, columns: Sequence[HeadedColumn], arms: Sequence[str]) -> Layout:
+    by_key: dict[str, list[HeadedColumn]] = defaultdict(list)
     for column in columns:
         by_key[column.key].append(column)
     unkeyed = by_key.pop("", [])
@@ -124,8 +124,11 @@ def _arranged(block: Block, columns: Sequence[Column], arms: Sequence[str]) -> L
         outcomes = _wide_outcomes(plain, keyed, by_key, extras, arms)
     used = {column.index for outcome in outcomes for column in outcome.columns}
     taken = used | {c.index for c in unkeyed if c.field not in ("arm", "comparator") or arms == "t"}
-    if "study" not in shared and not is_long and 0 not in taken:
-        shared["study"] = Column(0, block.headers[0], Meaning("study"))
+    # An empty margin is no column.
+    first = next((i for i, text in enumerate(block.headers) if text or any(block.filled(i))), 0)
+    if "study" not in shared and not is_long:
+        for index in (index for index in (first, 0) if index not in taken):
+            shared.setdefault("study", HeadedColumn(index, block.headers[index], Meaning("study")))
     return Layout(block, columns, shared, outcomes, is_long)
 
 
@@ -188,6 +191,6 @@ def _unkeyed_outcomes(
     return [OutcomeColumns("1", "Means", means, sizes), OutcomeColumns("2", "Events", counts, own)]
 
 
-def _preferred(columns: Sequence[Column]) -> Fields:
+def _preferred(columns: Sequence[HeadedColumn]) -> Fields:
     fields = dict.fromkeys(column.field for column in columns)
     return {field: best_of([c for c in columns if c.field == field])[0] for field in fields}

@@ -5,25 +5,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from absorb_cli.common.errors import Notice
-from absorb_cli.common.messages import advice, option
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.row_reader import RowReader
 from absorb_cli.reading.apply.study_rows import StudyRow
-from absorb_cli.reading.apply.table import Table
+from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.effect_sizes import Contrast
 from absorb_cli.reading.files.numbers import NumberReader, is_blank
 from absorb_cli.reading.names import folded, name_from
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.propose.arm_keys import ArmKeys, reading_from
-from absorb_cli.reading.propose.headers import Column, Fields
+from absorb_cli.reading.propose.column_sets import leading
+from absorb_cli.reading.propose.doubts import SAY_SO
+from absorb_cli.reading.propose.headers import Fields, HeadedColumn
 from absorb_cli.reading.propose.layout import Layout, OutcomeColumns
 from absorb_cli.reading.propose.rivals import Candidate, Verdict, judge
-from absorb_cli.reading.recipes.recipe import OutcomeRecipe, Reading
+from absorb_cli.reading.propose.vocabulary import IMPLIED
+from absorb_cli.reading.recipes.recipe import Doubt, OutcomeRecipe, Reading
 from absorb_cli.reading.records import Record
 from absorb_cli.studies.measures import MEASURE_NAMES, names_a_log, parse_measure
 
-FIRST_COLUMN = "the first column, as no header names the studies"
+_FEWEST_IN_A_MATRIX = 3
 # The keys that each name one column, by the field that they are found as.
 _COLUMN_KEYS = {"n": "size", "gap_kind": "gap_column", "not_estimable": "not_estimable_column"}
 
@@ -33,7 +35,7 @@ class OutcomeDrafter:
     """Drafts the outcomes of one table. `rows` are those that the recipe's filters keep."""
 
     layout: Layout
-    table: Table
+    table: SheetTable
     rows: Sequence[StudyRow]
     arms: ArmKeys
 
@@ -67,14 +69,15 @@ class OutcomeDrafter:
         kept = [each for each in verdict.accepted if keys.measure or each not in idle]
         main, *others = _merged([each.reading for each in kept])
         keys = replace(keys, arms=main.arms, effect=main.effect, otherwise=others)
-        return replace(keys, measure=keys.measure or verdict.measure or "").hinted(
+        doubts = [*verdict.doubts, *_errors_of_ratios(effects), *self._implied_counts(verdict)]
+        keys = replace(keys, measure=keys.measure or verdict.measure or "").doubting(doubts)
+        return keys.hinted(
             describes_participants=columns.describes_participants,
             unscaled=[] if any(map(names_a_log, stated)) else _unscaled(effects),
             has_log_header=any(each.lead.header.casefold() in ("yi", "te") for each in effects),
             reasons=self._reasons(columns, verdict),
             rivals=[each.reading for each in verdict.rivals],
             problems=verdict.problems,
-            notices=[*verdict.notices, *_errors_of_ratios(effects)],
         )
 
     def _named(
@@ -95,16 +98,16 @@ class OutcomeDrafter:
         return keys.hinted(problems=[self._fault(extras["outcome"], [*names.values()][-1], words)])
 
     def _with_stated_measure(
-        self, keys: OutcomeRecipe, column: Column, stated: Mapping[str, StudyRow]
+        self, keys: OutcomeRecipe, column: HeadedColumn, stated: Mapping[str, StudyRow]
     ) -> OutcomeRecipe:
         """A column of measures must agree with itself, and with the effects' header."""
         if not any(map(parse_measure, stated)):
-            message = (
-                f'"{next(iter(stated))}" in column "{column.header}" is not one of the measures '
-                f"{', '.join(MEASURE_NAMES)}, so it was ignored. "
-                + advice("Set it with " + option("measures") + ".")
+            text = (
+                f'"{next(iter(stated))}" in column {{columns}} is not one of the measures '
+                f"{', '.join(MEASURE_NAMES)}, so it was ignored."
             )
-            return keys.hinted(notices=[Notice("unknown_measure", message)])
+            fix = "Set it with " + option("measures") + "."
+            return keys.doubting([Doubt("unknown_measure", (self._name(column),), text, fix)])
         for text, row in stated.items():
             measure = parse_measure(text)
             if measure and keys.measure in ("", "RATIO", measure):
@@ -119,6 +122,18 @@ class OutcomeDrafter:
         is_peto = keys.measure == "OR" and any("peto" in text.casefold() for text in stated)
         return replace(keys, measure="Peto OR") if is_peto else keys
 
+    def _implied_counts(self, verdict: Verdict) -> list[Doubt]:
+        """A header such as "Dizziness (drug)" names an outcome and an arm, but no quantity."""
+        used = (each.reading for each in verdict.used if _is_implied(each.lead))
+        columns = tuple(arm["events"] for each in used for arm in each.arms if "events" in arm)
+        # Where that is the form of every outcome, the table is plainly an outcome matrix.
+        every = [_is_implied(leading(each.readings[0])) for each in self.layout.outcomes]
+        is_matrix = len(every) >= _FEWEST_IN_A_MATRIX and all(every)
+        text = "{columns} were taken to count the people with an event, though no header says so."
+        fix = f"If they hold percentages or anything else, {SAY_SO}"
+        code = "matrix_of_counts" if is_matrix else "counts_assumed"
+        return [Doubt(code, columns, text, fix)] if columns else []
+
     def _readings(self, columns: OutcomeColumns) -> list[Reading]:
         every = (columns.extras | fields for fields in columns.readings)
         return [reading_from(fields, self.arms, self.layout, self.table) for fields in every]
@@ -132,10 +147,10 @@ class OutcomeDrafter:
         )
         return NumberReader(cells, self.table.grid.separator)
 
-    def _name(self, column: Column) -> str:
+    def _name(self, column: HeadedColumn) -> str:
         return self.table.reference(self.layout.block.on_sheet(column.index)[0])
 
-    def _texts(self, column: Column | None, rows: Sequence[StudyRow]) -> dict[str, StudyRow]:
+    def _texts(self, column: HeadedColumn | None, rows: Sequence[StudyRow]) -> dict[str, StudyRow]:
         """Each text in the column, with the first row that has it."""
         texts: dict[str, StudyRow] = {}
         for index in self.layout.block.on_sheet(column.index)[:1] if column else ():
@@ -146,7 +161,7 @@ class OutcomeDrafter:
             text: row for text, row in texts.items() if text and (is_name or not is_blank(text))
         }
 
-    def _fault(self, column: Column, row: StudyRow, words: str) -> Problem:
+    def _fault(self, column: HeadedColumn, row: StudyRow, words: str) -> Problem:
         where = f'{self.table.place(row.row)}, study "{row.label}", column "{column.header}"'
         index = self.table.index(self._name(column))
         return Problem(row.row.line, f"{where}: {words}", index, self.table.sheet)
@@ -160,8 +175,12 @@ class OutcomeDrafter:
             elif column.field in ("measure", "labelled_side", "outcome"):
                 reasons[column.index] = f"it gives the {column.field.replace('_', ' ')}"
             elif column.field == "study" and column not in self.layout.columns:
-                reasons[column.index] = FIRST_COLUMN
+                reasons[column.index] = "the first column, as no header names the studies"
         return {i: why for index, why in reasons.items() for i in self.layout.block.on_sheet(index)}
+
+
+def _is_implied(lead: HeadedColumn) -> bool:
+    return lead.field == "events_t" and lead.meaning.rank == IMPLIED and not lead.chosen
 
 
 def _unscaled(effects: Sequence[Candidate]) -> list[Contrast]:
@@ -182,7 +201,7 @@ def _merged(readings: Sequence[Reading]) -> list[Reading]:
     return list(readings)
 
 
-def _errors_of_ratios(effects: Sequence[Candidate]) -> list[Notice]:
+def _errors_of_ratios(effects: Sequence[Candidate]) -> list[Doubt]:
     for each in (each for each in effects if each.lead.meaning.is_ratio):
         column = each.fields.get("error") or each.fields.get("variance")
         results = (r for r in each.results.values() if isinstance(r, Contrast))
@@ -191,9 +210,7 @@ def _errors_of_ratios(effects: Sequence[Candidate]) -> list[Notice]:
             and not column.meaning.is_log
             and any(not (r.interval or r.p_value) for r in results)
         ):
-            message = (
-                f'"{column.header}" was taken to belong to the log of "{each.lead.header}". If it '
-                "belongs to the ratio itself, give confidence limits instead."
-            )
-            return [Notice("error_scale_assumed", message)]
+            text = f'"{column.header}" was taken to belong to the log of "{each.lead.header}".'
+            fix = "If it belongs to the ratio itself, give confidence limits instead."
+            return [Doubt("error_scale_assumed", each.columns, text, fix)]
     return []

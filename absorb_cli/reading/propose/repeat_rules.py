@@ -3,10 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
-from absorb_cli.common.errors import Notice
-from absorb_cli.common.prose import quoted
-from absorb_cli.reading.compare.differences import differences, times_or_scales
+from absorb_cli.reading.compare.differences import (
+    MOST_DIFFERENCES,
+    differ_rules,
+    differences,
+    times_or_scales,
+)
 from absorb_cli.reading.effect_sizes import CountArm
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.recipes import recipe
@@ -28,16 +32,8 @@ def combine_repeats(analysis: Analysis, labels: Sequence[str]) -> None:
     rules = {
         labels[study]: (recipe.SEPARATE_ARMS,) if are_arms else _rules(analysis, rows)
         for study, rows in rows_of.items()
-        if rows[1:] and not own.repeats_of(labels[study])
+        if rows[1:] and not own.repeats_of(labels[study]) and not differ_rules(analysis, rows)
     }
-    combined = (rows for study, rows in rows_of.items() if labels[study] in rules)
-    if headers := dict.fromkeys(h for rows in combined for h in times_or_scales(analysis, rows)):
-        message = (
-            f'In "{analysis.name}", rows that differ in {quoted(headers)} were combined as '
-            "different people. If they are the same people, the result is wrong: keep one row, or "
-            f'give repeats = "{recipe.SAME_PARTICIPANTS}" in a recipe.'
-        )
-        analysis.notices.append(Notice("repeats_may_share_participants", message))
     if len(set(rules.values())) == 1 and not own.repeats:
         rules = {recipe.EVERY_STUDY: next(iter(rules.values()))}
     analysis.recipe = replace(own, repeats={**own.repeats, **rules})
@@ -68,7 +64,7 @@ def _rules(analysis: Analysis, rows: Sequence[Record]) -> tuple[str, ...]:
 def _what_differs(analysis: Analysis, rows: Sequence[Record]) -> str:
     """The headers that tell the rows apart, and the words that are not in every row."""
     parts = []
-    for header, values in differences(analysis, rows).items():
+    for header, values in islice(differences(analysis, rows).items(), MOST_DIFFERENCES):
         words = [folded(value).replace("_", " ").split() for value in values]
         common = set(words[0]).intersection(*words) - {"mg", "dose", "arm"}
         parts += [folded(header), *(word for own in words for word in own if word not in common)]

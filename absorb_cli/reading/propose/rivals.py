@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import filled, option
 from absorb_cli.common.prose import counted, joined, quoted
 from absorb_cli.reading.effect_sizes import MEASURES_FROM, Arm, Contrast, CountArm, MeanArm
@@ -15,7 +14,7 @@ from absorb_cli.reading.propose.column_sets import leading
 from absorb_cli.reading.propose.forms import RESULT_FIELDS, SIZES
 from absorb_cli.reading.propose.headers import Fields
 from absorb_cli.reading.propose.vocabulary import IMPLIED
-from absorb_cli.reading.recipes.recipe import Reading
+from absorb_cli.reading.recipes.recipe import Doubt, Reading
 from absorb_cli.reading.records import Record
 
 
@@ -38,6 +37,7 @@ class Candidate:
         self.measure = self.lead.meaning.measure or stated_measure
         needed = RESULT_FIELDS if self.is_contrast else RESULT_FIELDS | set(SIZES[1:])
         self.indexes = sorted({c.index for name, c in fields.items() if name in needed})
+        self.columns = tuple(map(block.reference, self.indexes))
         self.described = joined(list(map(block.title_of, self.indexes)))
 
     @cached_property
@@ -78,7 +78,7 @@ class Verdict:
     # Why a column was passed over, by its index.
     passed_over: dict[int, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def used(self) -> list[Candidate]:
@@ -95,9 +95,9 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
     best, *others = live or candidates[:1]
     verdict = Verdict([best])
 
-    def warn(code: str, rows: Sequence[int], words: str) -> None:
-        studies = quoted(dict.fromkeys(labels[i] for i in rows))
-        verdict.notices += [Notice(code, filled(words, studies=studies))] if rows else []
+    def doubt(code: str, rows: Sequence[int], about: Candidate, words: str, fix: str) -> None:
+        text = str(filled(words, studies=quoted(dict.fromkeys(labels[i] for i in rows))))
+        verdict.doubts += [Doubt(code, about.columns, text, fix)] if rows else []
 
     for other in others:
         fit = agreement(best.results, other.results, best.measure)
@@ -105,27 +105,25 @@ def judge(candidates: Sequence[Candidate], name: str, labels: Sequence[str]) -> 
         if _can_serve_together(best, other, fit):
             verdict.accepted.append(other)
             words = (
-                f'In "{name}", {best.described} were used, but {other.described} give other '
-                "numbers for {studies}. Check both."
+                f"In {{outcome}}, {best.described} were used, but {other.described} give other "
+                "numbers for {studies}."
             )
-            warn("columns_disagree", fit.differing, words)
+            doubt("columns_disagree", fit.differing, best, words, "Check both.")
             if fit.shared and best.measure is None and elsewhere:
                 verdict.measure = fit.measure
         elif reason := _why_clearly_better(best, other, fit):
             verdict.passed_over |= dict.fromkeys(set(other.indexes) - set(best.indexes), reason)
             words = (
-                f'"{name}" was taken as not reported by {{studies}}, though there is a result in '
-                f'{other.described}, which were not used. Convert it, or write "low" to mark the '
-                "gap as unrelated to the result."
+                "{outcome} was taken as not reported by {studies}, though there is a result in "
+                f"{other.described}, which were not used."
             )
-            warn("results_in_other_columns", elsewhere, words)
+            fix = 'Convert it, or write "low" to mark the gap as unrelated to the result.'
+            doubt("results_in_other_columns", elsewhere, other, words, fix)
             is_alike = other.is_contrast or _is_worked_from(best, other, fit)
             if is_alike and not best.chosen and not other.rests_on_p:
-                words = (
-                    f"Read {best.described}. {other.described} give other numbers; to read them "
-                    "instead, name them with " + option("columns") + " or in a recipe."
-                )
-                warn("columns_passed_over", fit.differing, words)
+                words = f"Read {best.described}. {other.described} give other numbers."
+                fix = "To read them instead, name them with " + option("columns")
+                doubt("columns_passed_over", fit.differing, other, words, fix + " or in a recipe.")
         else:
             verdict.rivals.append(other)
     if verdict.rivals:

@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from absorb_cli.common.arrays import Floats
-from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import option
 from absorb_cli.reading.effect_sizes import Contrast
 from absorb_cli.reading.problems import Problem
-from absorb_cli.reading.recipes.recipe import Columns, OutcomeRecipe
+from absorb_cli.reading.recipes.recipe import Columns, Doubt, OutcomeRecipe
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
 
 # Pooled ratios seldom lie outside 1/3 to 3; some of them come near 1; most are not far from it.
@@ -30,16 +29,17 @@ def with_scale(outcome: OutcomeRecipe, chosen: str | None) -> OutcomeRecipe:
     if not hints or not hints.unscaled:
         return outcome
     measure, effects = chosen or parse_measure(outcome.measure), hints.unscaled
-    notices, problems, are_ratios = [], [], False
+    doubts, problems, are_ratios = [], [], False
+    columns = tuple(own["value"] for _, own in outcome.readings if own and "value" in own)
     if measure in RATIO_MEASURES and _could_be_ratios(effects):
         # Intervals wholly above zero are usual for ratios and rare for logs, so ratios get the tie.
         are_ratios = _fit_better_logged(effects, margin=0.5)
-        message = (
-            f'From the shape of their intervals, the effects of "{name}" were taken as '
-            f"{'ratios, and logged' if are_ratios else 'logs of ratios'}. To settle it, head the "
-            f"column {measure} or log{measure}."
+        text = (
+            "From the shape of their intervals, the effects of {outcome} were taken as "
+            f"{'ratios, and logged' if are_ratios else 'logs of ratios'}."
         )
-        notices.append(Notice("scale_inferred", message))
+        fix = f"To settle it, head the column {measure} or log{measure}."
+        doubts.append(Doubt("scale_inferred", columns, text, fix))
     elif measure in RATIO_MEASURES and _are_mostly_ratios(effects):
         # The rows that can be no ratios are then refused, each at its cell.
         are_ratios = True
@@ -55,14 +55,16 @@ def with_scale(outcome: OutcomeRecipe, chosen: str | None) -> OutcomeRecipe:
     elif measure in (None, *RATIO_MEASURES) and _may_be_ratios(
         effects, bool(measure) and hints.has_log_header
     ):
-        which = name if name == f"Outcome {hints.number}" else f'Outcome {hints.number} ("{name}")'
-        message = (
-            f"{which} looks like ratios that were not logged, from its values above zero. If they "
-            "are ratios, log them, or head a column of them RR, OR or HR (rr1 for y1); if they "
-            "are logs already, name the column or the measure logRR, logOR or logHR."
+        which = (
+            name if name == f"Outcome {hints.number}" else f"Outcome {hints.number} ({{outcome}})"
         )
-        notices.append(Notice("ratios_not_logged", message))
-    outcome = outcome.hinted(notices, problems)
+        text = f"{which} looks like ratios that were not logged, from its values above zero."
+        fix = (
+            "If they are ratios, log them, or head a column of them RR, OR or HR (rr1 for y1); if "
+            "they are logs already, name the column or the measure logRR, logOR or logHR."
+        )
+        doubts.append(Doubt("ratios_not_logged", columns, text, fix))
+    outcome = outcome.doubting(doubts).hinted(problems)
     if not (are_ratios or problems):
         return outcome
     others = [each._replace(effect=_as_ratio(each.effect)) for each in outcome.otherwise]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.messages import advice, option
+from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted, separated
 from absorb_cli.reading.cochrane.formats import is_export
 from absorb_cli.reading.files.opening import MOST_SHEETS_NAMED, Workbook
@@ -17,6 +17,7 @@ from absorb_cli.reading.problems import Problem, question
 from absorb_cli.reading.propose.layout import Layout
 from absorb_cli.reading.propose.tables import find_layouts, require_columns_found
 from absorb_cli.reading.propose.unclear import UnclearTableError
+from absorb_cli.reading.recipes.recipe import Doubt
 
 _UNNAMED = re.compile(r"((sheet|data|table|tabelle|feuil|hoja|foglio|blad) ?\d*)?", re.IGNORECASE)
 
@@ -26,7 +27,7 @@ class Found(NamedTuple):
 
     layouts: Sequence[Layout]
     export: str
-    notices: Sequence[Notice]
+    doubts: Sequence[Doubt]
 
 
 def find_tables(workbook: Workbook, options: ReadOptions) -> Found:
@@ -57,11 +58,10 @@ def find_tables(workbook: Workbook, options: ReadOptions) -> Found:
         raise question("sheet", message, read)
     if layouts:
         require_columns_found([layout.block for layout in layouts], options)
-    message = (
-        f"Read {names}, but found no table of studies in {quoted(failures, MOST_SHEETS_NAMED)}. "
-        + advice("To see why, name a sheet with " + option("sheet") + ".")
-    )
-    return Found(layouts, read[0], [Notice("sheet_chosen", message)] if failures else [])
+    text = f"Read {names}, but found no table of studies in {{columns}}."
+    fix = "To see why, name a sheet with " + option("sheet") + "."
+    doubts = [Doubt("sheet_chosen", tuple(failures), text, fix)] if failures else []
+    return Found(layouts, read[0], doubts)
 
 
 def _refusal(failures: dict[str, InputError]) -> InputError:

@@ -1,5 +1,6 @@
 """Find the header of each table in a grid."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.table import without_row_numbers
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
-from absorb_cli.reading.files.numbers import starts_as_a_number
+from absorb_cli.reading.files.numbers import gap_mark, is_blank, starts_as_a_number
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.blocks import side_by_side, stacked
@@ -98,9 +99,9 @@ def _headers_ending_at(rows: Sequence[Row], index: int) -> Iterator[tuple[list[s
 
 
 def _repeated(header: Sequence[str]) -> set[str]:
-    counts = Counter(
-        text for text in header if (text and not starts_as_a_number(text)) or "CI" in text
-    )
+    """A study's row repeats NA, as a header repeats "Mean" or "Low"."""
+    names = (text for text in header if not is_blank(text) or gap_mark(text))
+    counts = Counter(text for text in names if not starts_as_a_number(text) or "CI" in text)
     return {text for text, times in counts.items() if times > 1}
 
 
@@ -112,13 +113,18 @@ def _joined(above: Sequence[str], below: Sequence[str], spanned: set[str]) -> li
     """Two rows of a header as one: each name above spans the `spanned` names below it."""
     joined = []
     span = ""
+    # A size after the last outcome's results is the whole table's, unless each outcome has one.
+    sizes = [i for i, text in enumerate(below) if _is_a_size(text)]
+    starts = [i for i, top in enumerate(above) if top and i]
+    has_own_sizes = len({bisect(starts, i) for i in sizes} - {0}) > 1
     for index in range(max(len(above), len(below))):
         top, text = (row[index] if index < len(row) else "" for row in (above, below))
         # A title in the corner is no outcome's name.
         is_corner = index == 0 and text not in spanned
         span = span if is_corner else top or span
         is_own = text in spanned or (index and top and is_known_name(text))
-        is_under_an_outcome = span and not top and _is_a_result(text) and not _is_a_size(text)
+        is_under_an_outcome = span and not top and _is_a_result(text)
+        is_under_an_outcome = is_under_an_outcome and (has_own_sizes or index not in sizes)
         joined.append(f"{span} {text}".strip() if is_own or is_under_an_outcome else text or top)
     return joined
 

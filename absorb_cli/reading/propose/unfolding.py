@@ -12,7 +12,7 @@ from absorb_cli.reading.propose.arm_labels import label_of, treated_labels
 from absorb_cli.reading.propose.block import ArmSource, Block
 from absorb_cli.reading.propose.forms import has_contrast
 from absorb_cli.reading.propose.header_words import Words, arm_in
-from absorb_cli.reading.propose.headers import Column, names_of
+from absorb_cli.reading.propose.headers import HeadedColumn, names_of
 from absorb_cli.reading.propose.vocabulary import ARM_LABELS
 
 # Each arm's columns, by what their headers say apart from the arm.
@@ -20,7 +20,7 @@ _Stems = dict[str, dict[str, int]]
 _ARM_HEADER = "arm"
 
 
-def unfolded(block: Block, columns: Sequence[Column], options: ReadOptions) -> Block | None:
+def unfolded(block: Block, columns: Sequence[HeadedColumn], options: ReadOptions) -> Block | None:
     """None unless the arms are numbered (treat1, n1, treat2, n2) or over two are named."""
     names = {index: name for index, name, _ in names_of(block, options)}
     numbered = {c.key: c.index for c in columns if c.field == "arm" and c.key.isdecimal()}
@@ -38,7 +38,7 @@ def unfolded(block: Block, columns: Sequence[Column], options: ReadOptions) -> B
     return _with_a_row_for_each(block, stems, {}) if stems else None
 
 
-def _holds_contrasts(columns: Sequence[Column], numbered: Mapping[str, int]) -> bool:
+def _holds_contrasts(columns: Sequence[HeadedColumn], numbered: Mapping[str, int]) -> bool:
     """In "t1, y1, se1, t2, y2, se2" each y is an arm's, but after "t1, t2" an outcome's."""
     fields = defaultdict(set)
     for column in columns:

@@ -20,12 +20,14 @@ def edited(recipe: Recipe, options: ReadOptions) -> Recipe:
     given = {"control": options.control, "treatment": options.treatment, "sheet": sheet}
     own: dict[str, Any] = {key: value for key, value in given.items() if value}
     wanted = options.outcomes or recipe.outcomes
+    excluded = (*recipe.exclude, *(options.exclude or ()))
     return replace(
         recipe,
         encoding=options.encoding or recipe.encoding,
         keep={**recipe.keep, **(options.where or {})},
-        exclude=tuple(dict.fromkeys((*recipe.exclude, *(options.exclude or ())))),
+        exclude={name: recipe.exclude.get(name, "") for name in excluded},
         outcomes=wanted if isinstance(wanted, str) else tuple(wanted),
+        doubts=[d for d in recipe.doubts if not (options.control and d.code == "control_assumed")],
         all_studies=bool(options.all_studies or recipe.all_studies),
         defaults=replace(recipe.defaults, **own),
         outcome=[replace(outcome, **own) for outcome in recipe.outcome],

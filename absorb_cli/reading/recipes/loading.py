@@ -1,9 +1,11 @@
 """Read and check a recipe. Each mistake gets its line and the nearest right spelling."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +14,23 @@ from absorb_cli.common.prose import joined, listed, quoted
 from absorb_cli.reading.files.decoding import decode
 from absorb_cli.reading.limits import MAX_OUTCOMES, MAX_RECIPE_BYTES
 from absorb_cli.reading.marks import stated_kind
-from absorb_cli.reading.names import nearest
+from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.options import ALL, AUTO
 from absorb_cli.reading.recipes import keys, recipe
 from absorb_cli.reading.recipes.keys import Key
 from absorb_cli.reading.recipes.lines import KeyPath, line_of
-from absorb_cli.reading.recipes.recipe import Gap, OutcomeRecipe, Reading, Recipe, RecipeError
+from absorb_cli.reading.recipes.recipe import (
+    Doubt,
+    GapRecipe,
+    OutcomeRecipe,
+    Reading,
+    Recipe,
+    RecipeError,
+)
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
 
+FORWARD_SLASHES = 'Write a path with forward slashes, as in file = "C:/reviews/trials.xlsx".'
+_WINDOWS_PATH = re.compile(r'^ *file *= *"[^"\n\\]*\\[^\\]', re.MULTILINE)
 _TABLES = ("outcome", "gap", "fit")
 _READING_KEYS = {name: keys.OUTCOME_KEYS[name] for name in Reading._fields}
 
@@ -47,10 +58,12 @@ def document_of(text: str, name: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise RecipeError(
-            f"{name} is not valid TOML: {error}. Put text, and a key with spaces or accents, in "
-            'straight quotes, as in keep = { "Drug class" = "SSRI" }. Keep each { } on one line.'
-        ) from None
+        fix = (
+            'Put text, and a key with spaces or accents, in straight quotes, as in keep = { "Drug '
+            'class" = "SSRI" }. Keep each { } on one line.'
+        )
+        fix = FORWARD_SLASHES if _WINDOWS_PATH.search(text) else fix
+        raise RecipeError(f"{name} is not valid TOML: {error}. {fix}") from None
 
 
 def parse_recipe(text: str, name: str) -> Recipe:
@@ -61,6 +74,15 @@ def parse_recipe(text: str, name: str) -> Recipe:
             f'{name} is unfinished. Replace each "{recipe.BLANK}": {listed(places, most=20)}.'
         )
     return _Checker(Recipe(name=name, text=text)).checked(document)
+
+
+def require_distinct_names(checked: Recipe) -> None:
+    """For an edit. A saved recipe may have two outcomes of one name, and must still open."""
+    names = [folded(outcome.name) for outcome in checked.outcome]
+    for position, outcome in enumerate(checked.outcome):
+        if names[position] in names[:position]:
+            message = f'two outcomes are named "{outcome.name}". Give each its own name.'
+            raise checked.fault(recipe.path_of(outcome, "name"), message)
 
 
 def _blanks(value: Any, path: KeyPath) -> Iterator[KeyPath]:
@@ -93,7 +115,8 @@ class _Checker:
         if not outcomes and (defaults.names_columns or defaults.name):
             outcomes = [defaults]
         gaps = [
-            Gap(**each) for each in self._tables(document.get("gap", []), ("gap",), keys.GAP_KEYS)
+            GapRecipe(**each)
+            for each in self._tables(document.get("gap", []), ("gap",), keys.GAP_KEYS)
         ]
         for position, gap in enumerate(gaps):
             if not gap.study:
@@ -175,6 +198,16 @@ class _Checker:
     def lines(self, value: Any, path: KeyPath) -> tuple[int, ...]:
         return tuple(self._typed(each, path, int, "whole numbers") for each in _list(value))
 
+    def row_marks(self, value: Any, path: KeyPath) -> tuple[int | str, ...]:
+        if all(isinstance(each, str) and each.strip() for each in _list(value)):
+            return self.texts(value, path)
+        wanted = "whole numbers, or else texts"
+        return tuple(self._typed(each, path, int, wanted) for each in _list(value))
+
+    def row_span(self, value: Any, path: KeyPath) -> tuple[int | str, ...]:
+        ends = self.row_marks(value, path)
+        return ends if len(ends) in (1, 2) and isinstance(ends[0], str) else self.span(value, path)
+
     def span(self, value: Any, path: KeyPath) -> tuple[int, ...]:
         ends = self.lines(value, path)
         if len(ends) not in (1, 2) or not 1 <= ends[0] <= ends[-1]:
@@ -219,11 +252,40 @@ class _Checker:
         wanted, kinds = "a text, a number or a list of them", str | int | float
         return {
             column: tuple(
-                str(each) if isinstance(each, bool) else self._typed(each, path, kinds, wanted)
+                str(each)
+                if isinstance(each, bool | date)
+                else self._typed(each, path, kinds, wanted)
                 for each in _list(values)
             )
             for column, values in table.items()
         }
+
+    def _texts_by_name(self, value: Any, path: KeyPath, example: str) -> dict[str, str]:
+        table = self._typed(value, path, dict, f"names and texts, as in {{ {example} }}")
+        return {name: self.text(each, (*path, name)) for name, each in table.items()}
+
+    def exclusions(self, value: Any, path: KeyPath) -> dict[str, str]:
+        if isinstance(value, dict):
+            return self._texts_by_name(value, path, '"Ahn 1999" = "not randomised"')
+        return dict.fromkeys(self.texts(value, path), "")
+
+    def renames(self, value: Any, path: KeyPath) -> dict[str, str]:
+        names = self._texts_by_name(value, path, 'PBO = "Placebo"')
+        for old, name in names.items():
+            if not name.strip() or folded(name) in set(map(folded, names)) - {folded(old)}:
+                message = f'give "{old}" the name that it has in the end, not "{name}".'
+                raise self._fault((*path, old), message)
+        return names
+
+    def differ(self, value: Any, path: KeyPath) -> dict[str, str]:
+        rules = self._texts_by_name(value, path, f'Dose = "{recipe.SHARED_CONTROL}"')
+        return {c: self._chosen(rule, (*path, c), tuple(keys.REPEATS)) for c, rule in rules.items()}
+
+    def doubts(self, value: Any, path: KeyPath) -> list[Doubt]:
+        tables = self._tables(value, path, keys.DOUBT_KEYS)
+        if not all(table.get("code") and table.get("text") for table in tables):
+            raise self._fault(path, "a doubt needs its `code` and `text`. Delete it whole.")
+        return [Doubt(**table, position=i) for i, table in enumerate(tables)]
 
     def repeats(self, value: Any, path: KeyPath) -> dict[str, tuple[str, ...]]:
         by_study = value if isinstance(value, dict) else {recipe.EVERY_STUDY: value}

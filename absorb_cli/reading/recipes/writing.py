@@ -12,14 +12,14 @@ from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.lines import KeyPath
-from absorb_cli.reading.recipes.recipe import EVERY_STUDY, OutcomeRecipe, Recipe
+from absorb_cli.reading.recipes.recipe import EVERY_STUDY, Doubt, OutcomeRecipe, Recipe, Scope
 
 Document = dict[str, Any]
 Comments = Mapping[KeyPath, Sequence[str]]
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _UNSAFE = re.compile("[\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 # At the top these would mean something else, or nothing.
-_OWN_KEYS = ("name", "keep", "drop")
+_OWN_KEYS = ("name", *keys.TOP_KEYS)
 
 
 def document_from(recipe: Recipe, outcomes: Sequence[Document]) -> Document:
@@ -27,12 +27,14 @@ def document_from(recipe: Recipe, outcomes: Sequence[Document]) -> Document:
     top = _given({name: getattr(recipe, name) for name in keys.TOP_KEYS})
     if "outcomes" in top and not isinstance(recipe.outcomes, str):
         top["outcomes"] = list(recipe.outcomes)
+    if "exclude" in top and not any(recipe.exclude.values()):
+        top["exclude"] = _plain(tuple(recipe.exclude))
     first, *others = outcomes or [{}]
     common = {
         name: value
         for name, value in first.items()
         if name not in _OWN_KEYS and all(other.get(name) == value for other in others)
-        if others or name in ("sheet", "header", "study", "year", "size")
+        if others or name == "size" or keys.OUTCOME_KEYS[name].scope is Scope.TABLE
     }
     own = [{name: each[name] for name in each if name not in common} for each in outcomes]
     tables = {"outcome": own, "gap": [_given(asdict(gap)) for gap in recipe.gap], "fit": recipe.fit}
@@ -55,9 +57,16 @@ def _given(values: Mapping[str, Any]) -> Document:
 
 def _plain(value: Any) -> Any:
     """A tuple of one is written as its value, unless that would be taken for a blank."""
+    if isinstance(value, Doubt):
+        return _given({name: getattr(value, name) for name in keys.DOUBT_KEYS})
     if isinstance(value, Mapping):
         return {name: _plain(each) for name, each in value.items()}
-    if isinstance(value, tuple) and len(value) == 1 and value != ("?",):
+    if (
+        isinstance(value, tuple)
+        and len(value) == 1
+        and value != ("?",)
+        and not isinstance(value[0], Doubt)
+    ):
         return _plain(value[0])
     if isinstance(value, tuple | list):
         return list(map(_plain, value))
