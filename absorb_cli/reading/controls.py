@@ -6,9 +6,10 @@ from absorb_cli.reading.names import folded
 
 # Between the two arms of a comparison that is named in one cell.
 VERSUS = re.compile(r"\s(?:vs?\.?|versus)\s", re.IGNORECASE)
-# The headers of columns that give one study several rows: on the same people, or of any kind.
+# The headers of columns that give one study several rows: the same people, other arms, or any.
 SAME_PEOPLE = re.compile(r"time|visit|week|month|follow|scale|instrument", re.IGNORECASE)
-WITHIN_A_STUDY = re.compile(rf"{SAME_PEOPLE.pattern}|dos(e|age)|subgroup|\barm\b", re.IGNORECASE)
+OTHER_ARMS = re.compile(r"dos(e|age)|\barm\b", re.IGNORECASE)
+WITHIN_A_STUDY = re.compile(f"{SAME_PEOPLE.pattern}|{OTHER_ARMS.pattern}|subgroup", re.IGNORECASE)
 _ANYWHERE = re.compile(
     r"\b(placebos?|sham|wait(ing)? ?list(ed)?|(usual|standard|routine) (of )?care|"
     r"(treatment|care) as usual)\b"

@@ -173,7 +173,7 @@ repeats = ["shared control", "separate participants"]"""
 def test_a_row_that_no_outcome_takes_is_no_silent_gap(tmp_path):
     assert "pooled result" in mistake(tmp_path, RECIPE, SHEET + "Total,,Yes,,,320,,\n")
     studies = cook(tmp_path, SHEET.replace("Dee,2012,Yes,sleep", "Dee,2012,Yes,Sleep."), RECIPE)
-    assert 'In "Construct", "Sleep." (line 7) nearly match' in studies.warnings[-1].message
+    assert 'something else: "Sleep." (line 7)' in studies.warnings[-1].message
 
 
 def test_a_title_above_the_header_is_passed_over(tmp_path):

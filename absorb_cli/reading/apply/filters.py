@@ -67,8 +67,8 @@ class RowFinder:
             near = {other for text in matched for other in self._near(column).get(text, ())}
             if missed := sorted(near - matched):
                 message = (
-                    f'In "{column}", {self._cells(column, missed)} nearly match '
-                    f"{quoted(map(text_of, wanted[column]))}, but were taken as something else. "
+                    f'In "{column}", these cells nearly match {quoted(map(text_of, wanted[column]))}, '
+                    f"but were taken as something else: {self._cells(column, missed)}. "
                 ) + advice("If they are the same, correct the cells or list their value too.")
                 notices.append(Notice("similar_values", message))
             for value in wanted[column]:

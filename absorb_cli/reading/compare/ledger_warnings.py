@@ -1,21 +1,35 @@
 """The warnings that follow from the ledger: of rows left out, false gaps and combined rows."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, filled
 from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.apply.notes import NOTE
 from absorb_cli.reading.compare.differences import ARM, told_apart
-from absorb_cli.reading.controls import SAME_PEOPLE
+from absorb_cli.reading.controls import OTHER_ARMS, SAME_PEOPLE
 from absorb_cli.reading.ledger import Cause, Combination, Fate, GapEntry, How, RowEntry
 from absorb_cli.reading.names import near_pairs, shortened_pairs, skeleton
-from absorb_cli.reading.recipes.recipe import SAME_PARTICIPANTS
+from absorb_cli.reading.recipes.recipe import SAME_PARTICIPANTS, SHARED_CONTROL
 from absorb_cli.reading.records import Analysis, Record, Review, by_study
 
-_MOST_ROWS, _MOST_COLUMNS = 10, 6
-_LEFT_OUT = {
+_MOST_ROWS, _MOST_COLUMNS = 8, 6
+# Two kinds of row that are worth a warning of their own, though they share a fate with others.
+_SKIPPED_RESULT, _ADDED_STUDY = "skipped result", "added study"
+_LEFT_OUT: dict[str, Notice] = {
+    _SKIPPED_RESULT: Notice(
+        "rows_skipped",
+        "Skipped, though they hold results: {rows}. "
+        + advice(
+            "If the sheet was edited, correct `skip` in the recipe, or give skip_notes = true."
+        ),
+    ),
+    _ADDED_STUDY: Notice(
+        "arms_left_out", "Not added, as its arms are not the comparison's: {rows}."
+    ),
     Fate.NOTE: Notice(
         "rows_skipped",
         "Skipped as notes: {rows}. "
@@ -44,7 +58,7 @@ _COMBINED = {
     How.MERGED: Notice(
         "arms_merged",
         "the arms of {studies} were merged, with each counted once (Cochrane Handbook, table "
-"6.5.a).",
+        "6.5.a).",
     ),
     How.AVERAGED: Notice("repeats_averaged", "the rows of {studies} were averaged."),
     How.POOLED: Notice(
@@ -58,11 +72,40 @@ _COMBINED = {
 }
 
 
+class _Suspicion(NamedTuple):
+    """Rows that were combined in these ways, but differ under headers that suggest another rule."""
+
+    hows: tuple[How, ...]
+    headers: re.Pattern[str]
+    words: str
+    rule: str
+
+
+_SUSPICIONS = {
+    "repeats_may_share_participants": _Suspicion(
+        (How.MERGED, How.POOLED),
+        SAME_PEOPLE,
+        "combined as different people. If they are the same people",
+        SAME_PARTICIPANTS,
+    ),
+    "repeats_may_be_arms": _Suspicion(
+        (How.AVERAGED,),
+        OTHER_ARMS,
+        "averaged as the same people. If they are different arms",
+        SHARED_CONTROL,
+    ),
+}
+
+
 def left_out_warnings(review: Review, rows: Sequence[RowEntry]) -> Iterator[Notice]:
     """A row that is outside the table or in no outcome is named only if it has numbers."""
-    by_fate: dict[Fate, dict[str, RowEntry]] = defaultdict(dict)
-    for row in rows:
-        fate: Fate = Fate.UNUSED if row.fate is Fate.DROPPED else row.fate
+    by_fate: dict[str, dict[str, RowEntry]] = defaultdict(dict)
+    for row in sorted(rows, key=lambda row: (row.sheet, row.line)):
+        fate: str = Fate.UNUSED if row.fate is Fate.DROPPED else row.fate
+        if row.fate is Fate.NOTE and row.has_numbers:
+            fate = _SKIPPED_RESULT
+        elif row.fate is Fate.OTHER_COMPARISON and not row.line:
+            fate = _ADDED_STUDY
         if row.has_numbers or fate not in (Fate.OUTSIDE, Fate.UNUSED):
             by_fate[fate].setdefault(row.shown, row)
     present = {review.labels[study] for study in review.included}
@@ -72,8 +115,7 @@ def left_out_warnings(review: Review, rows: Sequence[RowEntry]) -> Iterator[Noti
             gone = (
                 f" That leaves out all of {counted(len(names))}: {quoted(names)}." if names else ""
             )
-            # Those with results come first, lest a long list hide them.
-            shown = listed(sorted(own, key=lambda place: not own[place].has_numbers), _MOST_ROWS)
+            shown = listed(list(own), _MOST_ROWS)
             count = counted(len(own), "row", "rows")
             yield Notice(notice.code, filled(notice.message, rows=shown, count=count, gone=gone))
 
@@ -106,23 +148,24 @@ def combined_warnings(analysis: Analysis, combined: Sequence[Combination]) -> It
             words = filled(notice.message, studies=studies)
             yield Notice(notice.code, opening + words + _what_differed(own))
     stated = {analysis.headers[index] for index in analysis.differ}
-    suspect = [
-        (header, each.study)
-        for each in combined
-        if each.how in (How.MERGED, How.POOLED) and ARM not in each.differences
-        for header in each.differences
-        if SAME_PEOPLE.search(header) and header not in stated
-    ]
-    if suspect:
-        headers, names = (list(dict.fromkeys(own)) for own in zip(*suspect, strict=True))
-        message = (
-            f"{opening}rows of {quoted(names)} that differ in {quoted(headers)} were combined as "
-            "different people. If they are the same people, the result is wrong. "
-        ) + advice(
-            f'Then keep one row, or give differ = {{ "{headers[0]}" = "{SAME_PARTICIPANTS}" }} in '
-            "a recipe."
-        )
-        yield Notice("repeats_may_share_participants", message)
+    for code, suspicion in _SUSPICIONS.items():
+        suspect = [
+            (header, each.study)
+            for each in combined
+            if each.how in suspicion.hows and ARM not in each.differences
+            for header in each.differences
+            if suspicion.headers.search(header) and header not in stated
+        ]
+        if suspect:
+            headers, names = (list(dict.fromkeys(own)) for own in zip(*suspect, strict=True))
+            message = (
+                f"{opening}rows of {quoted(names)} that differ in {quoted(headers)} were "
+                f"{suspicion.words}, the result is wrong. "
+            ) + advice(
+                f'Then keep one row, or give differ = {{ "{headers[0]}" = "{suspicion.rule}" }} in a '
+                "recipe."
+            )
+            yield Notice(code, message)
 
 
 def _what_differed(combined: Sequence[Combination]) -> str:

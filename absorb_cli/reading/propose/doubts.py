@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
@@ -14,11 +15,14 @@ from absorb_cli.reading.apply.filters import as_number
 from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.compare.estimates import Estimates
-from absorb_cli.reading.compare.repeats import pooled
+from absorb_cli.reading.compare.pairing import Pairing
+from absorb_cli.reading.compare.repeats import pooled, study_result
 from absorb_cli.reading.compare.study_notes import gap_kinds, notes_on
+from absorb_cli.reading.effect_sizes import StudyEffect
 from absorb_cli.reading.files.grid import Cell, text_of
 from absorb_cli.reading.files.numbers import is_blank, starts_as_a_number
 from absorb_cli.reading.names import folded, name_from
+from absorb_cli.reading.problems import ProblemsError
 from absorb_cli.reading.propose.column_contents import NOT_COUNTS
 from absorb_cli.reading.propose.forms import LEADING_FIELDS, PRECISIONS, RESULT_FIELDS
 from absorb_cli.reading.propose.header_words import key_of, parses
@@ -26,7 +30,7 @@ from absorb_cli.reading.propose.headers import HeadedColumn
 from absorb_cli.reading.propose.layout import Layout, is_baseline, is_conduct
 from absorb_cli.reading.propose.vocabulary import IMPLIED
 from absorb_cli.reading.recipes.recipe import Doubt
-from absorb_cli.reading.records import Analysis, Record, Review
+from absorb_cli.reading.records import Analysis, Record, Review, by_study
 from absorb_cli.studies.table import CellKind
 
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
@@ -212,19 +216,33 @@ def _numbers_in(cell: Cell) -> int:
     return len(_NUMBER.findall(text_of(cell)[:100])) if starts_as_a_number(cell) else 0
 
 
+def _effect_of(rows: Sequence[Record], outcome: Estimates) -> StudyEffect | None:
+    """Of some of a study's rows, if they make a comparison."""
+    analysis = outcome.analysis
+    with suppress(ProblemsError):
+        if analysis.sides and not any(row.all_problems for row in rows):
+            result = study_result(rows, Pairing(analysis, "", outcome.measure, analysis.sides, ()))
+            return result.estimate if result else None
+    return None
+
+
 def sign_doubts(review: Review, outcome: Estimates) -> Iterator[Doubt]:
     """Where a column holds 1 and -1, or its two values part clear effects of opposite signs."""
     analysis = outcome.analysis
-    last = {row.study: row for row in analysis.records}
     effects = outcome.against_control or outcome.by_study
-    rows = [(row, found) for study, row in last.items() if (found := effects.get(study))]
+    studies = by_study(row for row in analysis.records if row.has_result and effects.get(row.study))
     for index in _unread(review, analysis) if analysis.recipe.hints else ():
-        if len({row.cell(index) for row, _ in rows}) > _MOST_SPELLINGS:
+        if len({row.cell(index) for own in studies.values() for row in own}) > _MOST_SPELLINGS:
             continue
         groups = defaultdict(list)
-        for row, estimate in rows:
-            groups[folded(name_from(row.cell(index)))].append(estimate)
-        if len(groups) != 2:
+        for study, rows in studies.items():
+            parts = defaultdict(list)
+            for row in rows:
+                parts[folded(name_from(row.cell(index)))].append(row)
+            for value, own in parts.items():
+                found = effects[study] if len(parts) == 1 else _effect_of(own, outcome)
+                groups[value] += [found] if found else []
+        if len(groups) != 2 or not all(groups.values()):
             continue
         z = [own.effect / own.error for own in filter(None, map(pooled, groups.values()))]
         are_opposed = math.prod(z) < 0 and min(map(abs, z)) > _CLEAR_Z

@@ -91,6 +91,9 @@ def _headers_ending_at(rows: Sequence[Row], index: int) -> Iterator[tuple[list[s
     """Each header, the tallest first, with its height and the outcomes that it must give."""
     texts = [list(map(text_of, row.cells)) for row in rows[: index + 1][-_MOST_HEADER_ROWS:]]
     headers = [texts.pop()]
+    # A study's row with "NA" for a result is no lower row of a header, though "Low" can be.
+    if any(text.isalpha() and is_blank(text) and not gap_mark(text) for text in headers[0]):
+        texts = []
     if texts and sum(map(bool, texts[-1][1:])) > 1 and not _repeated(headers[0]):
         yield _joined(texts[-1], headers[0], set(filter(_is_a_result, headers[0]))), 2, 2
     while texts and (repeated := _repeated(headers[0])):
@@ -99,9 +102,9 @@ def _headers_ending_at(rows: Sequence[Row], index: int) -> Iterator[tuple[list[s
 
 
 def _repeated(header: Sequence[str]) -> set[str]:
-    """A study's row repeats NA, as a header repeats "Mean" or "Low"."""
-    names = (text for text in header if not is_blank(text) or gap_mark(text))
-    counts = Counter(text for text in names if not starts_as_a_number(text) or "CI" in text)
+    counts = Counter(
+        text for text in header if (text and not starts_as_a_number(text)) or "CI" in text
+    )
     return {text for text, times in counts.items() if times > 1}
 
 
