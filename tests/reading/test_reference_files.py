@@ -7,6 +7,7 @@ import math
 import zipfile
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 from absorb_cli.reading.compare.ranking import estimate_all
@@ -89,7 +90,10 @@ def test_reviews_give_the_reference_tables(shared, name, outcomes, table, not_es
     studies = read_studies(shared / "formats" / name, outcomes=outcomes)
     expected = read_studies(shared / f"{table}.csv")
     # The paper's tables lack the studies that have no events at all.
-    estimating = select_rows(studies, studies.estimated.any(axis=1))
+    estimating = select_rows(studies, np.isin(studies.labels, expected.labels))
+    added = ~np.isin(studies.labels, expected.labels)
+    assert not studies.estimated[added].any()
+    assert studies.not_estimable[added].any(axis=1).all()
     assert_same_numbers(estimating, expected, tolerance=1e-7)
     assert (estimating.labels, estimating.not_estimable.sum()) == (expected.labels, not_estimable)
     assert_same_studies(read(prepared_csv(studies)), studies)

@@ -11,6 +11,7 @@ from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.apply.missing_codes import suspected_codes
 from absorb_cli.reading.files.numbers import why_unreadable
+from absorb_cli.reading.marks import has_no_value
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.studies.table import ColumnNote, Studies, WrittenNumber
 
@@ -90,7 +91,9 @@ def _values(cell: Any, spellings: dict[str, str], kind: Kind) -> set[str | float
     """A cell's numbers, or its levels, each as it was first spelled."""
     found = set[str | float]()
     for value in cell if isinstance(cell, tuple) else [] if cell is None else [cell]:
-        is_number = isinstance(value, float)
+        if has_no_value(value):
+            continue
+        is_number = isinstance(value, float | int)
         if is_number and kind == "moderator":
             found.add(float(value))
             continue

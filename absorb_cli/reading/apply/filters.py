@@ -65,10 +65,11 @@ class RowFinder:
         for column in filter(self.table.has, wanted):
             matched = {text for value in wanted[column] for text in self._matched(column, value)}
             near = {other for text in matched for other in self._near(column).get(text, ())}
+            values = quoted(map(text_of, wanted[column]))
             if missed := sorted(near - matched):
                 message = (
-                    f'In "{column}", these cells nearly match {quoted(map(text_of, wanted[column]))}, '
-                    f"but were taken as something else: {self._cells(column, missed)}. "
+                    f'In "{column}", these cells nearly match {values}, but '
+                    f"were taken as something else: {self._cells(column, missed)}. "
                 ) + advice("If they are the same, correct the cells or list their value too.")
                 notices.append(Notice("similar_values", message))
             for value in wanted[column]:

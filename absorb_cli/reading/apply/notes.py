@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from absorb_cli.reading.apply.row_reader import RowReader
-from absorb_cli.reading.apply.study_rows import UNNAMED, StudyRow
+from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.effect_sizes import Arm, Contrast
 from absorb_cli.reading.files.grid import Row, text_of
@@ -59,7 +59,7 @@ def stray_rows(
     Where a nameless row `continues` the study above, only those after an empty line.
     """
     rows, stray = table.rows, list[Row]()
-    named = (i for i in reversed(range(len(rows))) if name_from(rows[i].cell(label)) not in UNNAMED)
+    named = (i for i in reversed(range(len(rows))) if name_from(rows[i].cell(label)))
     is_apart = not continues
     for i in range(next(named, len(rows)) + 1, len(rows)):
         row = rows[i]
@@ -68,8 +68,9 @@ def stray_rows(
         results = [x for r in records for x in (r.effect, *(arm.result for arm in r.arms))]
         has_result = any(isinstance(each, Arm | Contrast) for each in results)
         names_an_arm = any(row.cell(index) != "" for each in readers for index in each.arm_columns)
+        has_numbers = holds_numbers(row.cell(k) for each in readers for k in each.number_columns)
         is_marked = any(record.gap for record in records)
-        if is_apart and holds_numbers(row.cells) and not (has_result or names_an_arm or is_marked):
+        if is_apart and has_numbers and not (has_result or names_an_arm or is_marked):
             stray.append(row)
     return stray
 

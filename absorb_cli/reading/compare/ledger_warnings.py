@@ -162,8 +162,8 @@ def combined_warnings(analysis: Analysis, combined: Sequence[Combination]) -> It
                 f"{opening}rows of {quoted(names)} that differ in {quoted(headers)} were "
                 f"{suspicion.words}, the result is wrong. "
             ) + advice(
-                f'Then keep one row, or give differ = {{ "{headers[0]}" = "{suspicion.rule}" }} in a '
-                "recipe."
+                f'Then keep one row, or give differ = {{ "{headers[0]}" = "{suspicion.rule}" }} '
+                "in a recipe."
             )
             yield Notice(code, message)
 

@@ -234,7 +234,7 @@ def sign_doubts(review: Review, outcome: Estimates) -> Iterator[Doubt]:
     for index in _unread(review, analysis) if analysis.recipe.hints else ():
         if len({row.cell(index) for own in studies.values() for row in own}) > _MOST_SPELLINGS:
             continue
-        groups = defaultdict(list)
+        groups: dict[str, list[StudyEffect]] = defaultdict(list)
         for study, rows in studies.items():
             parts = defaultdict(list)
             for row in rows:

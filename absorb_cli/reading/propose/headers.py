@@ -67,7 +67,9 @@ def read_headers(block: Block, options: ReadOptions) -> list[HeadedColumn]:
     for position, (_, name, _) in enumerate(names):
         # "Pain" beside "Pain SE"
         key, some = key_of(name), options_of[position]
-        if key and _lacks_effect(fields.get(key, set())) and all(parse.key for parse in some):
+        # But a bare number beside "S1" is a study's row, and no header.
+        is_name = key and not name.isdecimal()
+        if is_name and _lacks_effect(fields.get(key, set())) and all(parse.key for parse in some):
             options_of[position] = [*some, Parse(Meaning("effect", IMPLIED), "", 0, key, name)]
             fields[key].add("effect")
     sizes = fields[""].intersection(SIZES)

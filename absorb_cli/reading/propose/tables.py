@@ -10,7 +10,7 @@ from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.table import without_row_numbers
 from absorb_cli.reading.files.grid import HEADER_SEARCH_ROWS, Grid, Row, text_of
-from absorb_cli.reading.files.numbers import gap_mark, is_blank, starts_as_a_number
+from absorb_cli.reading.files.numbers import starts_as_a_number
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.propose.block import Block
 from absorb_cli.reading.propose.blocks import side_by_side, stacked
@@ -91,9 +91,6 @@ def _headers_ending_at(rows: Sequence[Row], index: int) -> Iterator[tuple[list[s
     """Each header, the tallest first, with its height and the outcomes that it must give."""
     texts = [list(map(text_of, row.cells)) for row in rows[: index + 1][-_MOST_HEADER_ROWS:]]
     headers = [texts.pop()]
-    # A study's row with "NA" for a result is no lower row of a header, though "Low" can be.
-    if any(text.isalpha() and is_blank(text) and not gap_mark(text) for text in headers[0]):
-        texts = []
     if texts and sum(map(bool, texts[-1][1:])) > 1 and not _repeated(headers[0]):
         yield _joined(texts[-1], headers[0], set(filter(_is_a_result, headers[0]))), 2, 2
     while texts and (repeated := _repeated(headers[0])):
