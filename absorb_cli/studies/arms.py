@@ -33,7 +33,8 @@ class StudyArms:
 
     @property
     def is_missing(self) -> bool:
-        return self.kind != CellKind.REPORTED
+        """No events is a result, though it gives no estimate."""
+        return self.kind != CellKind.REPORTED and not self.events
 
 
 @dataclass(frozen=True, eq=False)

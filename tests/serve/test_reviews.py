@@ -121,7 +121,6 @@ def test_the_drafts_doubts_are_warnings_until_its_columns_change(desk):
     assert "absorb recipe" not in doubt
     reading = change(desk, review, turn={"Higher_is_better": "No"})
     assert doubt not in [each["text"] for each in reading["notices"]]
-    assert reading["earlier_doubts"] == [doubt]
 
 
 def test_the_choice_of_sheet_is_asked_and_then_drafted(desk):

@@ -1,7 +1,7 @@
 """A column of the sheet as each study's level, or its number."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.apply.missing_codes import suspected_codes
-from absorb_cli.reading.files.numbers import why_unreadable
+from absorb_cli.reading.files.numbers import NumberError, read_alone
 from absorb_cli.reading.marks import has_no_value
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.studies.table import ColumnNote, Studies, WrittenNumber
@@ -66,7 +66,7 @@ def read_column(studies: Studies, header: str, outcome: int, kind: Kind) -> Mode
         found = [row[outcome] for row in cells]
     values = tuple(next(iter(each)) if len(each) == 1 else None for each in found)
     if kind == "moderator":
-        _require_numbers(values, studies.labels, header)
+        values = tuple(_number(*pair, header) for pair in zip(values, studies.labels, strict=True))
     return ModeratorValues(
         values=values,
         mixed=frozenset(row for row, each in enumerate(found) if len(each) > 1),
@@ -103,20 +103,22 @@ def _values(cell: Any, spellings: dict[str, str], kind: Kind) -> set[str | float
     return found
 
 
-def _require_numbers(values: Sequence[Value], labels: Sequence[str], header: str) -> None:
+def _number(value: Value, label: str, header: str) -> Value:
     """The reader has left as text whatever it could not read as a number."""
-    for label, text in zip(labels, values, strict=True):
-        if not isinstance(text, str):
-            continue
-        fix: str = "Put a number or a blank there; for categories, give " + option("subgroup")
-        fix += " instead."
-        if (why := why_unreadable(text)) is not None:
-            fix = why
-        raise InputError(
-            option("moderator")
-            + f' needs numbers, but "{label}" has "{text}" under "{header}". '
-            + fix
+    if not isinstance(value, str):
+        return value
+    try:
+        if (number := read_alone(value)) is not None:
+            return number
+        fix = (
+            "Put a number or a blank there; for categories, give "
+            + option("subgroup")
+            + " instead."
         )
+    except NumberError as error:
+        fix = str(error)
+    found = f' needs numbers, but "{label}" has "{value}" under "{header}". '
+    raise InputError(option("moderator") + found + fix)
 
 
 def column_warnings(studies: Studies, header: str, column: ModeratorValues) -> Iterator[Notice]:

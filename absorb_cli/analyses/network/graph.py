@@ -3,12 +3,13 @@
 import functools
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from absorb_cli.common.arrays import Floats
 from absorb_cli.studies.arms import ArmTable, StudyArms
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import WITHHELD, CellKind, Studies
@@ -116,7 +117,22 @@ def reporting_pattern(networks: Sequence[Network]) -> Studies:
         non_significant=kinds == CellKind.NON_SIGNIFICANT.value,
         unrelated=kinds == CellKind.UNRELATED.value,
         outcomes=tuple(network.outcome for network in networks),
+        arms=_counts_without_estimates(networks),
     )
+
+
+def _counts_without_estimates(networks: Sequence[Network]) -> dict[str, Floats]:
+    """The first arm against the last, which is enough to tell no events from a missing result."""
+    shape = len(networks[0].labels), len(networks)
+    arms: dict[str, Floats] = defaultdict(lambda: np.full(shape, np.nan))
+    for j, network in enumerate(networks):
+        total = "time" if network.outcome.measure == "IRR" else "n"
+        for i, study in enumerate(network.studies):
+            if study.events and study.kind != CellKind.REPORTED:
+                for side, k in (("t", 0), ("c", -1)):
+                    arms[f"events_{side}"][i, j] = study.events[k]
+                    arms[f"{total}_{side}"][i, j] = study.exposure[k]
+    return dict(arms)
 
 
 def _comparing(study: StudyArms) -> StudyArms:
@@ -127,10 +143,12 @@ def _comparing(study: StudyArms) -> StudyArms:
 
 def _with_only(study: StudyArms, treatments: Counter[str]) -> StudyArms:
     kept = [k for k, name in enumerate(study.treatments) if name in treatments]
-    return StudyArms(
-        kind=study.kind,
+    return replace(
+        study,
         treatments=tuple(study.treatments[k] for k in kept),
         estimates=tuple(study.estimates[k] for k in kept),
         variances=tuple(study.variances[k] for k in kept),
         sizes=tuple(study.sizes[k] for k in kept),
+        events=tuple(study.events[k] for k in kept if study.events),
+        exposure=tuple(study.exposure[k] for k in kept if study.exposure),
     )

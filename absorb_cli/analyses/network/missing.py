@@ -12,6 +12,7 @@ from absorb_cli.studies.arms import StudyArms
 def evidence_for(network: Network, treatment: str) -> Evidence:
     seen = _sizes((study for study in network.studies if not study.is_missing), treatment)
     unseen = _sizes(network.gaps, treatment)
+    unseen += [study.blank[treatment] for study in network.studies if treatment in study.blank]
     have, lack = float(np.nansum(seen)), float(np.nansum(unseen))
     known = not unseen or (have > 0 and lack > 0)
     return Evidence(

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from absorb_cli.analyses.network.design import coefficient
 from absorb_cli.analyses.network.graph import Network
@@ -28,6 +29,10 @@ class _Cell:
     estimates: tuple[float | None, ...]
     variances: tuple[float | None, ...]
     sizes: tuple[float | None, ...]
+    # The counts of a result with no estimate. These three are left out where they are empty.
+    events: tuple[float, ...] = ()
+    exposure: tuple[float, ...] = ()
+    blank: dict[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,11 @@ class _Table:
 
 def table_json(table: ArmTable) -> Json:
     cells = tuple(tuple(map(_saved_cell, studies)) for studies in table.cells)
-    return {"table": asdict(_Table(table.labels, table.controls, cells))}
+    return {"table": asdict(_Table(table.labels, table.controls, cells), dict_factory=_filled)}
+
+
+def _filled(pairs: list[tuple[str, Any]]) -> Json:
+    return {k: value for k, value in pairs if value or k not in ("events", "exposure", "blank")}
 
 
 def result_json(result: NetworkResult) -> Json:
@@ -75,18 +84,23 @@ def _saved_cell(study: StudyArms) -> _Cell:
         tuple(None if math.isnan(value) else value for value in values)
         for values in (study.estimates, study.variances, study.sizes)
     )
-    return _Cell(study.kind, study.treatments, estimates, variances, sizes)
+    counts = ((), ()) if study.kind == CellKind.REPORTED else (study.events, study.exposure)
+    blank = {name: None if math.isnan(size) else size for name, size in study.blank.items()}
+    return _Cell(study.kind, study.treatments, estimates, variances, sizes, *counts, blank)
 
 
 def _opened_cell(cell: _Cell) -> StudyArms:
     numbers = cell.estimates, cell.variances, cell.sizes
     lacking = cell.kind == CellKind.REPORTED and None in (*cell.estimates, *cell.variances)
+    lacking |= {len(cell.events), len(cell.exposure)} not in ({0}, {len(cell.treatments)})
     if lacking or any(len(values) != len(set(cell.treatments)) for values in numbers):
         raise MalformedError("table.cells")
     estimates, variances, sizes = (
         tuple(math.nan if value is None else value for value in values) for values in numbers
     )
-    return StudyArms(cell.kind, cell.treatments, estimates, variances, sizes)
+    blank = {name: math.nan if size is None else size for name, size in cell.blank.items()}
+    counts = cell.events, cell.exposure
+    return StudyArms(cell.kind, cell.treatments, estimates, variances, sizes, *counts, blank)
 
 
 def _parts_present(network: Network, found: NetworkFindings, settings: Settings) -> dict[str, bool]:

@@ -136,6 +136,7 @@ def _arm_numbers(outcomes: Sequence[Estimates], rows: Sequence[int]) -> dict[str
     for j, outcome in enumerate(outcomes):
         # The results of a row whose sign was turned would contradict its effect.
         turned = {record.study for record in outcome.analysis.records if record.is_turned}
+        turned &= outcome.effects.keys()
         for i, study in enumerate(rows):
             for side, arm in zip("tc", outcome.arms.get(study, ()), strict=False):
                 for name, value in arm._asdict().items():

@@ -85,7 +85,7 @@ def study_levels(
         ["empty cell"] if levels and is_corrected(study.analysis, [*results.values()]) else []
     )
     turned = {n: Level(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)}
-    return turned, results if sign > 0 else {}
+    return turned, {} if sign < 0 and levels else results
 
 
 def is_corrected(analysis: Analysis, arms: Sequence[Arm]) -> bool:

@@ -153,13 +153,16 @@ class NumberReader:
         raise NumberError(_ambiguity(text, mark))
 
 
-def why_unreadable(text: str) -> str | None:
-    """For a text that is written as a number, but was not read as one. None for any other."""
+def read_alone(text: str) -> float | None:
+    """A text with nothing else to settle it. None for words, and an error for a bad number."""
     plain = text.translate(_PLAIN_CHARACTERS).strip()
     if unclear := _TWO_READINGS.fullmatch(plain):
-        return _ambiguity(plain, unclear[1])
-    is_number = _NUMBER.fullmatch(plain) and starts_as_a_number(plain)
-    return "That is out of range. Correct it, or change the units." if is_number else None
+        raise NumberError(_ambiguity(plain, unclear[1]))
+    return (
+        NumberReader().read(plain)
+        if _NUMBER.fullmatch(plain) and starts_as_a_number(plain)
+        else None
+    )
 
 
 def _ambiguity(text: str, mark: str) -> str:
