@@ -20,7 +20,7 @@ def table_warnings(table: Studies | ArmTable) -> list[Notice]:
     try:
         return [*table.warnings, *_checked(table)]
     except InputError as error:
-        return [Notice("not_fittable", str(error)), *table.warnings]
+        return [Notice("not_fittable", error.message), *table.warnings]
 
 
 def fit_problem(table: Studies | ArmTable | None, fit: dict[str, Any]) -> str:
