@@ -89,10 +89,11 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Answer:
-    """A conclusion in a box, with the `figures` behind it by their names."""
+    """In a box: a conclusion, the `figures` behind it by their names, and what qualifies it."""
 
     title: str
-    text: str
+    conclusion: str
+    qualification: str = ""
     note: str = ""
     figures: Mapping[str, str] = field(default_factory=dict)
     points: Sequence[Point] = ()
@@ -142,7 +143,7 @@ class Document:
     converged: bool = True
 
     def title_of(self, anchor: str) -> str:
-        return next(each.short or each.title for each in self.sections if each.anchor == anchor)
+        return next(each.title for each in self.sections if each.anchor == anchor)
 
 
 def words(text: str) -> Cell:

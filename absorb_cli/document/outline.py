@@ -88,20 +88,18 @@ def document_of(account: Account, figures: "Figures") -> Document:
         *account.findings,
         Section(
             "reported",
-            "Which results are missing",
-            [*account.missing, shares_table(studies), matrix_table(studies)],
             "Missing results",
+            [*account.missing, shares_table(studies), matrix_table(studies)],
         ),
         Section("requests", "Whom to write to", account.requests),
         Section(
             "assumptions",
-            "What the model assumes and cannot prove",
+            "Assumptions",
             [
                 _UNSEEN if is_corrected else None,
                 Bullets([*limits, *[_NO_PROOF] * is_corrected]),
                 *account.model_checks,
             ],
-            "Assumptions",
         ),
         *filter(None, [account.sensitivity]),
         Section("methods", "Methods", methods),

@@ -84,9 +84,11 @@ def _add_block(
         case Answer():
             note = f" ({block.note})" if block.note else ""
             document.add_paragraph(plain(block.title + note), "Heading 2")
-            document.add_paragraph(plain(block.text))
+            document.add_paragraph(plain(block.conclusion))
             if told := "; ".join(f"{name} {value}" for name, value in block.figures.items()):
-                document.add_paragraph(plain(f"{told[0].upper()}{told[1:]}."), "Aside")
+                document.add_paragraph(plain(f"In figures: {told}."))
+            if block.qualification:
+                document.add_paragraph(plain(block.qualification), "Aside")
             _add_points(document, block.points, content, "List Bullet")
         case Bullets():
             if block.title:

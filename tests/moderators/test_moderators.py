@@ -9,8 +9,9 @@ import pytest
 
 from absorb_cli import InputError, fit, load_result
 from absorb_cli.analyses.moderators.plan import plan_moderators
-from absorb_cli.analyses.moderators.words import verdict
+from absorb_cli.analyses.moderators.words import table_lines, verdict
 from absorb_cli.settings import Settings
+from tests.report.kinds import result_of
 from tests.results.invented import result_files, write_result_files
 from tests.results.test_folder import count_refusals
 from tests.support import make_studies
@@ -199,3 +200,16 @@ def test_cautions_against_few_studies_and_many_comparisons():
     notices = planned(table(x=list("aabbcdab")), subgroup="x")[1]
     assert "6 comparisons" in notices["many_comparisons"]
     assert '"c" and "d"' in notices["subgroup_of_one"]
+
+
+def test_subgroups_whose_gaps_were_all_left_out_are_not_shown_as_corrected():
+    whole = result_of("subgroups")
+    (analysis,) = whole.moderators
+    unplaced = replace(analysis, values=(*analysis.values[:-1], None))
+    texts = []
+    for result in (whole, replace(whole, moderators=(unplaced,))):
+        drawn = [text.get_text() for text in result.figure("subgroups").texts]
+        texts.append(" ".join([*drawn, *table_lines(result, *result.moderators)]))
+    assert ["Corrected" in text for text in texts] == [True, False]
+    assert ["0 of 2" in text for text in texts] == [True, False]
+    assert "1 missing result has no place" in verdict(whole, unplaced)

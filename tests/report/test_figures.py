@@ -239,3 +239,13 @@ def test_the_sensitivity_figure_shows_tipping_points_gaps_and_the_influential_st
     assert "cannot be placed" in words(figure.axes[0])
     # K could not be fitted, so nothing may be said of its tipping point.
     assert [words(axes).count("none in this range") for axes in figure.axes] == [0, 1]
+
+
+@pytest.mark.parametrize(("case", "has_numbers"), [("plain", True), ("marked", False)])
+def test_a_caption_explains_square_brackets_only_where_the_figure_has_them(case, has_numbers):
+    found = sensitivity_of(fitted(case))
+    found = replace(
+        found, settings=replace(found.settings, threshold=0.5), scenarios=found.scenarios[:1]
+    )
+    with style_for([]):
+        assert ("square brackets" in draw_sensitivity(found).caption) == has_numbers

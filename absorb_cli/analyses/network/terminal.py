@@ -52,7 +52,7 @@ def _outcome_sections(text: OutcomeText) -> list[list[str]]:
         f"{with_measure(network.outcome)} against {network.reference}, with {text.level} "
         f"intervals: {text.evidence_text}"
     )
-    key = "Missing: the share of a treatment's participants who have no result."
+    key = "Missing: the share of a treatment's participants who have no usable result."
     if found.corrected_model:
         key += " D: how far this model moved the estimate, from 0 to 1."
     sections = [

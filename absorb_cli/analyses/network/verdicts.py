@@ -3,9 +3,9 @@
 from collections import Counter
 
 from absorb_cli.analyses.network.graph import Network
-from absorb_cli.analyses.network.record import NetworkFindings, Treatment
+from absorb_cli.analyses.network.record import NetworkFindings, Rank, Treatment
 from absorb_cli.common.messages import option
-from absorb_cli.common.prose import counted, joined, listed
+from absorb_cli.common.prose import counted, joined, listed, paragraph
 from absorb_cli.document.conclusions import UNCONVERGED, direction
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import share_text
@@ -27,20 +27,21 @@ WHY_UNCORRECTED = {
 
 def verdict(network: Network, found: NetworkFindings, settings: Settings) -> str:
     """A few plain sentences, without the outcome's name."""
-    corrected = found.corrected_model
-    sentences = [
+    return paragraph(*verdict_parts(network, found, settings))
+
+
+def verdict_parts(network: Network, found: NetworkFindings, settings: Settings) -> tuple[str, str]:
+    """The conclusion, and then the rest."""
+    corrected, why = found.corrected_model, found.why_uncorrected
+    conclusion = paragraph(
         "" if found.converged else UNCONVERGED,
         words_for(corrected).assumption(settings) if corrected else "",
-        f"This network is uncorrected: {WHY_UNCORRECTED[found.why_uncorrected][0]}"
-        if found.why_uncorrected
-        else "",
+        f"This network is uncorrected: {WHY_UNCORRECTED[why][0]}" if why else "",
         _against_reference(network, found),
         _changes(found) if corrected else "",
         _ranking(found),
-        _movement(found),
-        inconsistency_sentence(found, settings.level),
-    ]
-    return " ".join(filter(None, sentences))
+    )
+    return conclusion, paragraph(_movement(found), inconsistency_sentence(found, settings.level))
 
 
 def _against_reference(network: Network, found: NetworkFindings) -> str:
@@ -76,11 +77,16 @@ def _changes(found: NetworkFindings) -> str:
     return sentence
 
 
+def chance_first(rank: Rank) -> str:
+    """Draws cannot show certainty."""
+    return share_text(min(max(rank.probabilities[0], 0.001), 0.999))
+
+
 def _ranking(found: NetworkFindings) -> str:
     """The order is by SUCRA, whose leader need not be the likeliest to be first."""
 
     def chance(treatment: Treatment, model: int) -> str:
-        return share_text(min(treatment.ranks[model].probabilities[0], 0.999))
+        return chance_first(treatment.ranks[model])
 
     before = min(found.treatments, key=lambda treatment: treatment.uncorrected_rank.mean)
     after = found.by_rank[0]

@@ -14,6 +14,7 @@ from absorb_cli.analyses.network.record import (
     NetworkResult,
     Rank,
 )
+from absorb_cli.analyses.network.verdicts import chance_first
 from absorb_cli.common.prose import counted, joined
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, whole, words
@@ -100,7 +101,7 @@ class OutcomeText:
         caption = (
             f"Each treatment's {self.network.outcome.measure_name} against "
             f"{self.network.reference}, with its {self.level} credible interval, in order of rank. "
-            "Missing is the share of its participants who are in studies with no result. "
+            "Missing is the share of its participants who are in studies with no usable result. "
             f"{wording.D_MEANING if self.found.corrected_model else ''}"
         )
         header: Line = ["Treatment", *self.headings, "D", "Missing"]
@@ -132,18 +133,20 @@ class OutcomeText:
         header: Line = ["Treatment", *self.headings, beyond]
         return Table(header, [Group(rows)], caption).without_empty_columns()
 
-    def ranks(self) -> Table:
+    def ranks(self, *, with_chances: bool = False) -> Table:
+        count = 3 if with_chances else 2
+
         def cells(rank: Rank) -> list[str]:
             sucra = f"{rank.sucra:.0%} ({100 * rank.sucra_lower:.0f}–{100 * rank.sucra_upper:.0f})"
-            return [f"{rank.median} ({rank.lower}–{rank.upper})", sucra]
+            return [f"{rank.median} ({rank.lower}–{rank.upper})", sucra, chance_first(rank)][:count]
 
         rows: list[Line] = [
             [each.name, *(cell for rank in each.ranks for cell in cells(rank))]
             for each in self.found.by_rank
         ]
-        header: Line = ["Treatment", "Rank", "SUCRA"]
-        if self.found.corrected_model:
-            header = ["Treatment", "Rank before", "SUCRA before", "Rank after", "SUCRA after"]
+        whens = (" before", " after") if self.found.corrected_model else ("",)
+        names = ("Rank", "SUCRA", "Chance first")[:count]
+        header: Line = ["Treatment", *(name + when for when in whens for name in names)]
         caption = (
             f"Median rank and SUCRA, with {self.level} credible intervals"
             f"{', before and after correction' if self.found.corrected_model else ''}. "

@@ -35,26 +35,24 @@ def threshold_chances(result: Result, j: int) -> str:
 
 
 def verdicts(result: Result, sensitivity: Sensitivity | None = None) -> list[str]:
-    """A few plain sentences per outcome, without its name.
+    """A few plain sentences per outcome, without its name."""
+    return [paragraph(*verdict_parts(result, j, sensitivity)) for j in range(len(result.findings))]
+
+
+def verdict_parts(result: Result, j: int, sensitivity: Sensitivity | None) -> tuple[str, str]:
+    """The conclusion with whatever disagrees with it, and then the rest.
 
     None says that a conclusion holds: one correction cannot show that, and the next may undo it.
     """
-    caveat = "" if result.converged else UNCONVERGED
-    assumption = words_for(result.settings.model).assumption(result.settings)
-
-    def sentences(j: int) -> list[str]:
-        return [
-            caveat,
-            assumption,
-            _conclusion(result, j),
-            _borderline(result, j),
-            _against_standard(result, j),
-            against_sensitivity(result, j, sensitivity) if sensitivity else "",
-            threshold_chances(result, j),
-            _movement(result, j),
-        ]
-
-    return [paragraph(*sentences(j)) for j in range(len(result.findings))]
+    conclusion = paragraph(
+        "" if result.converged else UNCONVERGED,
+        words_for(result.settings.model).assumption(result.settings),
+        _conclusion(result, j),
+        _borderline(result, j),
+        _against_standard(result, j),
+        against_sensitivity(result, j, sensitivity) if sensitivity else "",
+    )
+    return conclusion, paragraph(threshold_chances(result, j), _movement(result, j))
 
 
 def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> bool:

@@ -3,6 +3,7 @@
 from types import MappingProxyType
 
 from absorb_cli.common.citations import DWAN, cited
+from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import counted, figure, joined
 from absorb_cli.document.blocks import Point
 from absorb_cli.document.methods.words import STRENGTH_WAS_SET, Fitted, ModelWords, limit
@@ -64,13 +65,13 @@ class SignificanceWords(ModelWords):
             ),
             limit(
                 "It suspects every result that is not reported.",
-                "If many are missing for reasons unrelated to what they showed, it overcorrects. "
-                "Mark those in your table as “not measured” or “low”.",
+                "If many are missing for reasons unrelated to what they showed, it overcorrects."
+                + advice(" Mark those as “not measured” or “low”."),
             ),
             limit(
                 "It corrects only for the gaps that it is shown.",
-                "List every eligible study, even one with no result. It cannot undo a "
-                "reported value that was itself inflated.",
+                "It cannot count a study that is not listed, or undo a reported value that was "
+                "itself inflated." + advice(" List every eligible study, even one with no result."),
             ),
         ]
 

@@ -29,7 +29,7 @@ def draw_forest(text: OutcomeText) -> list[Sheet]:
     caption = (
         f"“{network.outcome.name}”: each treatment's {network.outcome.measure_name} against "
         f"{network.reference}, with its {text.level} credible interval, and the share of its "
-        f"participants who have no result.{marks}"
+        f"participants who have no usable result.{marks}"
     )
     alarm = "" if found.converged else phrases.NOT_CONVERGED
     sheets = []

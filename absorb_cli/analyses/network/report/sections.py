@@ -6,7 +6,7 @@ import numpy as np
 
 from absorb_cli.analyses.network.record import NetworkResult
 from absorb_cli.analyses.network.report.methods import limits, own_methods
-from absorb_cli.analyses.network.verdicts import inconsistency_sentence, verdict
+from absorb_cli.analyses.network.verdicts import inconsistency_sentence, verdict, verdict_parts
 from absorb_cli.analyses.network.words import OutcomeText, outcome_texts, size_text
 from absorb_cli.common.prose import counted
 from absorb_cli.document.blocks import Answer, Block, Point, Section, Shown, Table, with_measure
@@ -78,8 +78,10 @@ def _answer(text: OutcomeText) -> Answer:
     figures["missing"] = f"{len(network.gaps):,} of {counted(len(network.studies))}"
     better = None if found.favoured == "unknown" else f"{found.favoured} is better"
     note = ", ".join(filter(None, [network.outcome.measure, better]))
-    told = verdict(network, found, text.result.settings)
-    return Answer(network.outcome.name, told, note, figures, is_contested=bool(found.changes))
+    conclusion, rest = verdict_parts(network, found, text.result.settings)
+    return Answer(
+        network.outcome.name, conclusion, rest, note, figures, is_contested=bool(found.changes)
+    )
 
 
 def _outcome_section(text: OutcomeText) -> Section:
@@ -90,7 +92,7 @@ def _outcome_section(text: OutcomeText) -> Section:
         Shown(text.figure_name("forest")),
         text.changes() if found.changes else None,
         text.league() or Shown(text.figure_name("league")),
-        text.ranks(),
+        text.ranks(with_chances=True),
         Shown(text.figure_name("ranks")),
         text.predictions(),
         inconsistency_sentence(found, text.result.settings.level),

@@ -9,11 +9,16 @@ from absorb_cli.analyses.pairwise.doubts import all_warnings
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import checks, estimates, findings, movement
 from absorb_cli.analyses.pairwise.report.methods import own_methods
-from absorb_cli.analyses.pairwise.verdicts import fits_sentence, is_contested, verdicts
+from absorb_cli.analyses.pairwise.verdicts import (
+    against_sensitivity,
+    fits_sentence,
+    is_contested,
+    verdict_parts,
+)
 from absorb_cli.analyses.pairwise.words import pooled_results, pooled_text, scale_note
 from absorb_cli.analyses.sensitivity import report as sensitivity_report
 from absorb_cli.analyses.sensitivity.record import Sensitivity
-from absorb_cli.common.prose import counted, paragraph
+from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document import wording
 from absorb_cli.document.blocks import Answer, Block, Bullets, Point, Section, Shown
 from absorb_cli.document.methods.words import Fitted, limit
@@ -44,9 +49,7 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
         title="Outcome reporting bias" if result.corrected_model else "Uncorrected meta-analysis",
         size=counted(len(studies)),
         question="How does the treatment compare with the control",
-        answers=[
-            _answer(result, sensitivity, *each) for each in enumerate(verdicts(result, sensitivity))
-        ],
+        answers=[_answer(result, sensitivity, j) for j in range(len(studies.outcomes))],
         key=f"Pooled estimates have {level} intervals. {fits_sentence(result)}",
         trust=_trust(result, sensitivity),
         findings=[
@@ -75,7 +78,7 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
         results=findings.results_paragraphs(result, sensitivity)
         + moderators.results_paragraphs(result)
         + [
-            f"Sensitivity analysis of “{answer.title}”. {answer.text}"
+            f"Sensitivity analysis of “{answer.title}”. {answer.conclusion}"
             for answer in (sensitivity_report.answers(sensitivity, studies) if sensitivity else ())
         ],
         statistics=_statistics(result),
@@ -105,7 +108,7 @@ def _fitted(result: Result, sensitivity: Sensitivity | None) -> Fitted:
     )
 
 
-def _answer(result: Result, sensitivity: Sensitivity | None, j: int, verdict: str) -> Answer:
+def _answer(result: Result, sensitivity: Sensitivity | None, j: int) -> Answer:
     pooled = pooled_results(result, j).items()
     figures = {label.lower(): pooled_text(result, j, effect) for label, effect in pooled}
     figures["missing"] = missing_count(result.studies, j)
@@ -116,12 +119,17 @@ def _answer(result: Result, sensitivity: Sensitivity | None, j: int, verdict: st
             name = f"{fit}, from {control} with the control:"
             figures[name] = risks.difference_text(risk, absolute.baseline)
     name, contested = result.studies.outcomes[j].name, is_contested(result, j, sensitivity)
-    return Answer(name, verdict, scale_note(result, j), figures, is_contested=contested)
+    conclusion, rest = verdict_parts(result, j, sensitivity)
+    return Answer(name, conclusion, rest, scale_note(result, j), figures, is_contested=contested)
 
 
 def _trust(result: Result, sensitivity: Sensitivity | None) -> list[Point]:
     if sensitivity:
-        return [Point("Other assumptions and methods were tried.", see="sensitivity")]
+        outcomes = enumerate(result.studies.outcomes)
+        names = [f"“{o.name}”" for j, o in outcomes if against_sensitivity(result, j, sensitivity)]
+        changed = f"Some other assumptions or methods change the answer for {joined(names)}."
+        same = "None of the other assumptions and methods that could be fitted changes an answer."
+        return [Point(changed if names else same, see="sensitivity")]
     untested = "No sensitivity analysis has shown how far the answer depends on them."
     return [Point(untested)] if result.corrected_model else []
 
