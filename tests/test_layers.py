@@ -5,14 +5,12 @@ import re
 from tests.support import ROOT
 
 PACKAGE = ROOT / "absorb_cli"
-LAYERS = """common studies settings reading models sampling posterior frequentist storage runner
-    document analyses batch simulation api serve
-    commands"""
+MAP = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+LAYERS = re.findall(r"^\| `(\w+)/` \|", MAP, re.M)
 
 
 def rank(name):
-    layers = LAYERS.split()
-    return layers.index(name) if name in layers else -1
+    return LAYERS.index(name) if name in LAYERS else -1
 
 
 def sources():
@@ -20,6 +18,21 @@ def sources():
         part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         if not part.startswith("__"):
             yield path, part, path.read_text(encoding="utf-8")
+
+
+def test_the_map_has_every_folder_and_the_top_has_only_entry_points():
+    assert sorted(LAYERS) == sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+    assert {path.stem for path in PACKAGE.glob("*.py")} == {"__init__", "__main__", "version"}
+
+
+def test_a_network_is_known_only_to_its_own_front_ends():
+    importers = {
+        path.relative_to(PACKAGE).as_posix()
+        for path, part, text in sources()
+        # The page draws a network before any fit.
+        if "analyses.network" in text and "network" not in path.parts[-3:-1] and part != "serve"
+    }
+    assert importers == {"analyses/kinds.py", "api/networks.py", "commands/network.py"}
 
 
 def test_no_import_runs_against_the_flow():
