@@ -9,6 +9,7 @@ from absorb_cli.analyses.moderators.words import (
     model_headings,
     number_cells,
     outcome_of,
+    rows_of,
     term_label,
     title,
     title_with_measure,
@@ -39,13 +40,16 @@ def _table(result: Result, analysis: Moderator) -> Table:
         numbers = map(phrases.typeset, number_cells(analysis, term, outcome))
         return [term_label(analysis, term, outcome), *counts, *numbers]
 
-    effects = [line(term, missing_text(result, analysis, term)) for term in analysis.effects]
+    effects = [
+        line(term, f"{rows_of(analysis, term).sum():,}", missing_text(result, analysis, term))
+        for term in analysis.effects
+    ]
     comparisons = Group(
-        [line(term, NONE) for term in analysis.comparisons],
+        [line(term, NONE, NONE) for term in analysis.comparisons],
         title="" if analysis.slope else differences_heading(outcome),
         note=table_note(result, analysis),
     )
-    header: Line = ["", "Results missing", *model_headings(analysis)]
+    header: Line = ["", "Studies", "Results missing", *model_headings(analysis)]
     caption = (
         f"{title_with_measure(result, analysis)}: posterior means with {_level(result)} credible "
         "intervals."

@@ -86,13 +86,18 @@ def gaps_left_out(result: Result, analysis: Moderator) -> int:
 
 def missing_text(result: Result, analysis: Moderator, term: Term) -> str:
     """As "1 of 4". Any gap that was left out could be this term's, so the count is a least one."""
-    rows = _included(analysis)
-    if isinstance(term, Level):
-        rows = np.array([value == term.name for value in analysis.values])
+    rows = rows_of(analysis, term)
     missing = int(is_missing(result.studies)[rows, analysis.outcome_number - 1].sum())
     if not gaps_left_out(result, analysis):
         return f"{missing:,} of {rows.sum():,}"
     return f"at least {missing:,}" if missing else "unknown"
+
+
+def rows_of(analysis: Moderator, term: Term) -> Flags:
+    """The studies behind a level's effect, or behind a whole regression."""
+    if isinstance(term, Level):
+        return np.array([value == term.name for value in analysis.values])
+    return _included(analysis)
 
 
 def _included(analysis: Moderator) -> Flags:

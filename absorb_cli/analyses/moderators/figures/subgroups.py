@@ -52,7 +52,7 @@ def _sheets(result: Result, analysis: Moderator) -> list[Sheet]:
     cells = study_cells(result, j, with_predictions=False, details=details)
     groups, pooled = [], []
     for level in analysis.levels:
-        members = np.array([value == level.name for value in analysis.values])
+        members = moderators.rows_of(analysis, level)
         diamonds = _diamonds(analysis, level, outcome)
         name = fitted(f"{analysis.column}: {level.name}", HEADING_WIDTH, 1, TEXT_SIZE, bold=True)
         rows = [
