@@ -16,6 +16,8 @@ from absorb_cli.reading.compare.joining import description
 from absorb_cli.reading.compare.levels import contrast_of
 from absorb_cli.reading.compare.pairing import (
     Pairing,
+    arm_key,
+    lists_arms_again,
 )
 from absorb_cli.reading.compare.sides import ArmNames
 from absorb_cli.reading.compare.study_levels import Levels, Sizes, study_levels
@@ -26,7 +28,11 @@ from absorb_cli.reading.ledger import Fate
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.problems import ProblemsError
-from absorb_cli.reading.recipes.recipe import COPIES, SAME_PARTICIPANTS, SHARED_CONTROL
+from absorb_cli.reading.recipes.recipe import (
+    COPIES,
+    SAME_PARTICIPANTS,
+    SHARED_CONTROL,
+)
 from absorb_cli.reading.records import Analysis, Record, Review, by_study
 from absorb_cli.studies.arms import ArmTable, StudyArms
 from absorb_cli.studies.table import CellKind
@@ -165,10 +171,9 @@ def _sizes(part: Analysis, records: Sequence[Record], rules: Sequence[str]) -> S
     for record in records:
         for arm in (arm for arm in record.arms if arm.name):
             size = arm.size if arm.size >= 1 or len(record.arms) != 2 else record.size / 2
-            # A table of pairs lists an arm once for each arm that it is compared with.
             is_shared = SHARED_CONTROL in rules and is_control_name(arm.name)
-            by_result = record.arms[1:] or is_shared or COPIES in rules
-            same = arm.result if by_result else record.line
+            by_result = lists_arms_again(part, rules) or is_shared or COPIES in rules
+            same = arm_key(part, record, arm) if by_result else record.line
             listed[folded(arm.name)].append((same, size))
     merge = max if SAME_PARTICIPANTS in rules or any(r.effect for r in records) else sum
     return {name: merge([size for _, size in dict.fromkeys(own)]) for name, own in listed.items()}

@@ -17,6 +17,7 @@ from absorb_cli.reading.compare.differences import (
     values_in,
 )
 from absorb_cli.reading.compare.levels import all_known, contrast_of, merged_level, star_levels
+from absorb_cli.reading.controls import is_control_name
 from absorb_cli.reading.effect_sizes import Arm, Arms, Contrast, NotEstimable, Observation
 from absorb_cli.reading.files.grid import Cell
 from absorb_cli.reading.ledger import Combination, How
@@ -93,6 +94,13 @@ class Pairing:
                 ["equal rows"] if len({tuple(row.cells) for (row,) in own}) < len(own) else []
             )
         return merged_record(arms)
+
+    def arms_once(self, rows: Sequence[Record]) -> list[ArmRecord]:
+        if not lists_arms_again(self.analysis, self.rules):
+            return [arm for row in rows for arm in row.arms]
+        return list(
+            {arm_key(self.analysis, row, arm): arm for row in rows for arm in row.arms}.values()
+        )
 
     def by_differ(self, records: Sequence[Record]) -> tuple[Sequence[Record], "Pairing"]:
         """With the rules that `differ` gives these rows, which must differ in something named."""
@@ -188,10 +196,7 @@ class Pairing:
         if not rows[1:]:
             return [self._whole(rows, rows[0].arms)]
         has_a_row_per_arm = len(self.analysis.recipe.arms) == 1
-        arms = [arm for row in rows for arm in row.arms if arm.result]
-        if not has_a_row_per_arm:
-            # A table of pairs lists an arm once for each arm that it is compared with.
-            arms = distinct_arms(arms)
+        arms = [arm for arm in self.arms_once(rows) if arm.result]
         is_repeated = len({folded(arm.name) for arm in arms}) < len(arms)
         if recipe.SEPARATE_ARMS in self.rules or (has_a_row_per_arm and not is_repeated):
             return [self._whole(rows, arms)]
@@ -252,6 +257,20 @@ class Pairing:
         is_whole_study = not rows[1:] or len(rows[0].arms) == 1 or math.isnan(size)
         size = max((row.size for row in rows if row.size >= 1 and is_whole_study), default=size)
         return compared(treated, control, size, rows)
+
+
+def lists_arms_again(analysis: Analysis, rules: Sequence[str]) -> bool:
+    """A table of pairs lists an arm once for each arm that it is compared with."""
+    arms = analysis.recipe.arms
+    is_fixed_pair = len(arms) in (0, 2) and all("label" in arm for arm in arms)
+    return len(arms) != 1 and not (is_fixed_pair and recipe.SEPARATE_ARMS in rules)
+
+
+def arm_key(analysis: Analysis, row: Record, arm: ArmRecord) -> object:
+    """Equal numbers are one arm, unless `differ` tells them apart, as it does doses."""
+    name = folded(arm.name)
+    is_control = analysis.sides.get(name) == "c" or is_control_name(name)
+    return name, arm.result, () if is_control else values_in(row, analysis.differ)
 
 
 def compared(

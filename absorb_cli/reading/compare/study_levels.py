@@ -52,9 +52,8 @@ def study_levels(
     given, (records, study) = (records, study), study.by_differ(records)
     rows = study.without_copies(result_rows(records))
     has_a_row_per_arm = len(study.analysis.recipe.arms) == 1
-    arms = [arm for row in rows for arm in row.arms if arm.result]
     of_name = defaultdict(list)
-    for arm in arms if has_a_row_per_arm else distinct_arms(arms):
+    for arm in (arm for arm in study.arms_once(rows) if arm.result):
         of_name[folded(arm.name)].append(arm)
     repeated = [name for name, own in of_name.items() if own[1:]]
     if repeated and ROW_BY_ROW.intersection(study.rules):
