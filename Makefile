@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 LOWEST_VENV ?= .venv-lowest
 
-.PHONY: install demo serve test test-slow test-lowest lint bench install-check slurm-check
+.PHONY: install demo serve test test-slow test-lowest lint check-js types bench install-check slurm-check
 
 install: $(VENV)/.installed
 demo: install
@@ -23,6 +23,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+check-js: node_modules/.package-lock.json
+	npm run --silent lint
+	npm run --silent test
+types: $(VENV)/.installed
+	$(BIN)/python scripts/page_types.py
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(SECTIONS) $(OPTIONS)
@@ -31,6 +36,8 @@ install-check:
 slurm-check: install
 	PATH="$(abspath $(BIN)):$$PATH" bash scripts/slurm-check.sh
 
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip

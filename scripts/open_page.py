@@ -14,6 +14,7 @@ with tempfile.TemporaryDirectory() as folder:
             for place, body in (
                 ("?", None),
                 ("static/main.js?", None),
+                ("api/session?", None),
                 ("api/reviews?sample=depression_network.toml&", b""),
             ):
                 with opener.open(home + place + token, body, timeout=120) as answer:

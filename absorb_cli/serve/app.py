@@ -1,13 +1,13 @@
-"""The routes. They serve the page alone, and are no interface for other programs."""
+"""The routes. They are an interface: what a release answered, later ones answer too."""
 
 import json
 import mimetypes
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
 
 import jinja2
+import msgspec
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
@@ -20,9 +20,11 @@ from absorb_cli.common.errors import AbsorbError, InputError
 from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.limits import MAX_RECIPE_BYTES
 from absorb_cli.serve.analyses import Analyses
-from absorb_cli.serve.desk import Desk, describe
+from absorb_cli.serve.desk import Desk
 from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens
 from absorb_cli.serve.opening import Files, TooLargeError, check_offer
+from absorb_cli.serve.replies import Session
+from absorb_cli.serve.vocabulary import vocabulary
 from absorb_cli.serve.voice import on_page
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder, Workspace
 from absorb_cli.storage.names import REPORT_FILE
@@ -32,8 +34,11 @@ _HERE = Path(__file__).resolve().parent
 _STATUSES: dict[type[Exception], int] = {NotHereError: 404, ConflictError: 409, TooLargeError: 413}
 
 
-def build_app(workspace: Workspace, vocabulary: Mapping[str, Any], tokens: Tokens) -> ASGIApp:
-    desk, page = Desk(workspace), _page(vocabulary)
+def build_app(workspace: Workspace, tokens: Tokens) -> ASGIApp:
+    desk, page = Desk(workspace), _page()
+    session = Session(
+        token=tokens.lasting, files_token=tokens.for_files, vocabulary=vocabulary(workspace.path)
+    )
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
@@ -49,10 +54,12 @@ def build_app(workspace: Workspace, vocabulary: Mapping[str, Any], tokens: Token
         routes=[
             Route("/", lambda _: HTMLResponse(page)),
             Mount("/static", StaticFiles(directory=_HERE / "static")),
+            Route("/api/session", lambda _: _json(session)),
             Route("/api/reviews", _reviews, methods=["GET", "POST"]),
-            Route(review, _review, methods=["GET", "PUT", "POST"]),
+            Route(review, _review, methods=["GET", "PUT", "POST", "PATCH", "DELETE"]),
             Route(f"{review}/reading", _reading),
             Route(f"{review}/cells", _cells),
+            Route(f"{review}/treatments", _treatments),
             Route(f"{review}/run", _run, methods=["GET", "POST", "DELETE"]),
             Route(f"{review}/files/{{file}}", _file),
         ],
@@ -63,13 +70,11 @@ def build_app(workspace: Workspace, vocabulary: Mapping[str, Any], tokens: Token
     return Guard(app, tokens)
 
 
-def _page(vocabulary: Mapping[str, Any]) -> str:
+def _page() -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"), autoescape=True, trim_blocks=True
     )
-    # The page shows keys in the order in which they are defined.
-    environment.policies["json.dumps_kwargs"] = {}
-    return environment.get_template("page.html").render(vocabulary=vocabulary, version=__version__)
+    return environment.get_template("page.html").render(version=__version__)
 
 
 async def _reviews(request: Request) -> Response:
@@ -84,9 +89,14 @@ async def _reviews(request: Request) -> Response:
 async def _review(request: Request) -> Response:
     desk, review = _desk(request), _review_of(request)
     if request.method == "POST":
-        return await _answer(desk.replace_sheet, review, await _uploaded(request))
+        revision = request.query_params.get("revision")
+        return await _answer(desk.replace_sheet, review, await _uploaded(request), revision)
+    if request.method == "PATCH":
+        return await _answer(desk.rename, review, request.query_params.get("name", ""))
+    if request.method == "DELETE":
+        return await _answer(desk.delete, review)
     if request.method != "PUT":
-        return await _answer(describe, review)
+        return await _answer(desk.describe, review)
     try:
         change = json.loads(await _body(request, MAX_RECIPE_BYTES))
     except (ValueError, RecursionError):
@@ -95,26 +105,32 @@ async def _review(request: Request) -> Response:
 
 
 def _reading(request: Request) -> Response:
-    return _json(_desk(request).readings.describe(_review_of(request), _count(request, "outcome")))
+    return _json(_desk(request).reading(_review_of(request), _count(request, "outcome")))
 
 
 def _cells(request: Request) -> Response:
-    sheet = _desk(request).readings.sheet(_review_of(request), _count(request, "outcome"))
-    if "column" in request.query_params:
-        return _json(sheet.values(_count(request, "column")))
-    return _json(sheet.page(_count(request, "start")))
+    desk, review, outcome = _desk(request), _review_of(request), _count(request, "outcome")
+    if "column" not in request.query_params:
+        return _json(desk.cells(review, outcome, _count(request, "start")))
+    rule = _count(request, "rule") if "rule" in request.query_params else None
+    return _json(desk.values(review, outcome, _count(request, "column"), rule))
+
+
+def _treatments(request: Request) -> Response:
+    return _json(_desk(request).treatments(_review_of(request), _count(request, "outcome")))
 
 
 def _run(request: Request) -> Response:
     desk, review = _desk(request), _review_of(request)
     if request.method == "POST":
-        return _json(desk.start(review, request.query_params.get("task", "")))
+        query = request.query_params
+        return _json(desk.start(review, query.get("task", ""), query.get("revision")))
     return _json(desk.cancel(review) if request.method == "DELETE" else desk.run(review))
 
 
 def _file(request: Request) -> Response:
     name = request.path_params["file"]
-    content = Analyses(_review_of(request)).file(name)
+    content = Analyses(_review_of(request)).file(name, request.query_params.get("version"))
     if name == REPORT_FILE:
         return HTMLResponse(content, headers={"Content-Security-Policy": REPORT_POLICY})
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
@@ -171,7 +187,8 @@ async def _answer(work: Callable[..., object], *arguments: object) -> Response:
 
 def _json(reply: object) -> Response:
     # As ASCII, since a file's names may hold what UTF-8 cannot.
-    return Response(json.dumps(reply, allow_nan=False), media_type="application/json")
+    text = json.dumps(reply, allow_nan=False, default=msgspec.to_builtins)
+    return Response(text, media_type="application/json")
 
 
 def _refusal(_: Request, error: Exception) -> Response:

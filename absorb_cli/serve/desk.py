@@ -1,114 +1,203 @@
 """What the page can do to its reviews. Each method gives the reply, and knows nothing of HTTP."""
 
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+
+import msgspec
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.reading.recipes.writing import recipe_text
-from absorb_cli.serve import opening
+from absorb_cli.reading.read import Source, load_source
+from absorb_cli.reading.recipes.writing import Document, recipe_text
+from absorb_cli.serve import opening, replies
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.documents import checked_document, shaped
-from absorb_cli.serve.readings import Readings
+from absorb_cli.serve.edits.applying import AnyEdit, apply_edit, converted
+from absorb_cli.serve.edits.base import SetAside, Work
 from absorb_cli.serve.runs import Run, RunState
+from absorb_cli.serve.sheets import SheetView
+from absorb_cli.serve.views import columns
+from absorb_cli.serve.views.readings import Readings
 from absorb_cli.serve.vocabulary import sample_path
-from absorb_cli.serve.workspace import ConflictError, ReviewFolder, Workspace
+from absorb_cli.serve.voice import on_page
+from absorb_cli.serve.workspace import RUNNING, ConflictError, ReviewFolder, Workspace
+from absorb_cli.settings import MODELS
 from absorb_cli.storage.names import RECIPE_FILE
 
-Reply = dict[str, Any]
+
+class _Started(NamedTuple):
+    """A run, and the digest of the recipe and the sheet that it was started on."""
+
+    task: str
+    inputs: str
+    run: Run
 
 
 class Desk:
-    """Requests come on several threads, so changes take turns."""
+    """Requests come on several threads, and perhaps to several servers, so changes take turns."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.readings = workspace, Readings()
-        self._changing = threading.Lock()
-        # Each review's latest run, with its task.
-        self._runs: dict[Path, tuple[str, Run]] = {}
+        self.workspace, self._readings = workspace, Readings()
+        # For a file system on which the reviews' own locks do nothing.
+        self._lock = threading.Lock()
+        self._latest: dict[Path, _Started] = {}
 
-    def listing(self) -> list[Reply]:
-        found = []
-        for review in self.workspace.reviews():
-            sheet = RECIPE_FILE
-            with suppress(InputError):
-                sheet = review.sheet_path().name
-            changed = review.recipe_path.stat().st_mtime
-            found.append({"name": review.path.name, "sheet": sheet, "changed": changed})
-        return found
+    def listing(self) -> list[replies.ListedReview]:
+        return [
+            {"name": r.path.name, "sheet": r.sheet_name(), "changed": r.recipe_path.stat().st_mtime}
+            for r in self.workspace.reviews()
+        ]
 
-    def open_sample(self, name: str) -> Reply:
-        return describe(opening.open_path(self.workspace, sample_path(name), resumes=False))
+    def open_sample(self, name: str) -> replies.SavedReview:
+        return _described(opening.open_path(self.workspace, sample_path(name), resumes=False))
 
-    def open_upload(self, files: opening.Files) -> Reply:
-        return describe(opening.open_upload(self.workspace, files))
+    def open_upload(self, files: opening.Files) -> replies.SavedReview:
+        return _described(opening.open_upload(self.workspace, files))
 
-    def replace_sheet(self, review: ReviewFolder, files: opening.Files) -> Reply:
-        with self._changing:
-            self._require_rest(review)
-            return describe(review, opening.replace_sheet(review, files))
+    def describe(self, review: ReviewFolder) -> replies.SavedReview:
+        with self._lock, review.turn():
+            return _described(review)
 
-    def save(self, review: ReviewFolder, change: object) -> Reply:
-        """The page sends a `document`, a `text` that was typed, or asks for a `draft` afresh."""
-        match change:
-            case {"revision": str(revision), "document": document}:
-                text = recipe_text(shaped(document))
-            case {"revision": str(revision), "text": str(text)}:
-                checked_document(text, RECIPE_FILE)
-            case {"revision": str(revision), "draft": {"sheet": str() | None as sheet}}:
-                text = opening.redrafted(review, sheet)
-            case _:
-                raise InputError("Send the recipe's `revision`, and its new `document` or `text`.")
-        with self._changing:
-            self._require_rest(review)
-            return describe(review, review.save(text, revision))
+    def rename(self, review: ReviewFolder, name: str) -> replies.SavedReview:
+        with self._changing(review):
+            self._latest.pop(review.path, None)
+            return _described(self.workspace.rename(review, name))
 
-    def run(self, review: ReviewFolder) -> Reply:
-        task, run = self._runs.get(review.path, ("", None))
+    def delete(self, review: ReviewFolder) -> list[replies.ListedReview]:
+        with self._changing(review):
+            self._latest.pop(review.path, None)
+            self.workspace.delete(review)
+        return self.listing()
+
+    def replace_sheet(
+        self, review: ReviewFolder, files: opening.Files, revision: str | None = None
+    ) -> replies.SavedReview:
+        with self._changing(review, revision):
+            return _described(review, opening.replace_sheet(review, files))
+
+    def save(self, review: ReviewFolder, change: object) -> replies.SavedReview:
+        """Take an `edit`, a whole `document`, a `text` that was typed, or a `draft` afresh.
+
+        A text that comes with what was `set_aside` is an earlier state, which is put back.
+        """
+        if not isinstance(change, dict) or not isinstance(change.get("revision"), str):
+            change = {"revision": None}
+        with self._changing(review, change["revision"]):
+            aside = None
+            match change:
+                case {"edit": edit}:
+                    text, aside = self._edited(review, converted(edit, AnyEdit))
+                case {"document": document}:
+                    text = recipe_text(shaped(document))
+                case {"text": str(text), "set_aside": kept}:
+                    aside = converted(kept, SetAside)
+                case {"text": str(text)}:
+                    checked_document(text, RECIPE_FILE)
+                case {"draft": {"sheet": str() | None as sheet}}:
+                    text = opening.redrafted(review, sheet)
+                case _:
+                    raise InputError(
+                        "Send the recipe's `revision`, and an `edit`, a `document` or a `text`."
+                    )
+            return _described(review, review.save(text, aside))
+
+    def reading(self, review: ReviewFolder, outcome: int) -> replies.ReviewReading:
+        return self._readings.describe(*self._state_of(review), outcome)
+
+    def cells(self, review: ReviewFolder, outcome: int, start: int) -> replies.CellPage:
+        return columns.cell_page(self._sheet(review, outcome)[0], start)
+
+    def values(
+        self, review: ReviewFolder, outcome: int, column: int, rule: int | None = None
+    ) -> replies.ColumnValues:
+        return columns.column_values(*self._sheet(review, outcome), outcome, column, rule)
+
+    def treatments(self, review: ReviewFolder, outcome: int) -> list[replies.Treatment]:
+        _, source, document = self._state_of(review)
+        return self._readings.treatments(source, document, outcome)
+
+    def run(self, review: ReviewFolder) -> replies.RunReport:
+        task, inputs, run = self._latest.get(review.path, ("", "", None))
         # Asked first: once a run has finished, all that it wrote is on disk.
-        state = run.state if run else None
-        return Analyses(review).describe() | {
-            "task": task,
-            "state": state,
-            "progress": run
-            and {
-                "doing": run.status.text,
-                "done": run.status.done,
-                "planned": run.status.planned,
-                "seconds": run.seconds,
-            },
-            "errors": run.messages if run and state == RunState.FAILED else [],
-        }
+        state, analyses = run.state if run else None, Analyses(review)
+        with self._lock, review.turn():
+            return {
+                **analyses.describe(),
+                "task": task,
+                "state": state,
+                "is_of_recipe": run is not None and inputs == analyses.inputs_digest(),
+                "progress": _progress(run) if run else None,
+                "errors": run.messages if run and state == RunState.FAILED else [],
+            }
 
-    def start(self, review: ReviewFolder, task: str) -> Reply:
-        with self._changing:
-            self._require_rest(review)
-            self._runs[review.path] = task, Analyses(review).start(task)
+    def start(
+        self, review: ReviewFolder, task: str, revision: str | None = None
+    ) -> replies.RunReport:
+        with self._changing(review, revision) as held:
+            analyses = Analyses(review)
+            inputs = analyses.inputs_digest()
+            self._latest[review.path] = _Started(task, inputs, analyses.start(task, held))
         return self.run(review)
 
-    def cancel(self, review: ReviewFolder) -> Reply:
-        if review.path in self._runs:
-            self._runs[review.path][1].cancel()
+    def cancel(self, review: ReviewFolder) -> replies.RunReport:
+        if review.path in self._latest:
+            self._latest[review.path].run.cancel()
         return self.run(review)
 
     def close(self) -> None:
-        for _, run in list(self._runs.values()):
-            run.cancel()
+        for started in list(self._latest.values()):
+            started.run.cancel()
 
-    def _require_rest(self, review: ReviewFolder) -> None:
-        _, run = self._runs.get(review.path, ("", None))
-        if run and run.state == RunState.RUNNING:
-            raise ConflictError("An analysis of this review is running. Wait for it, or cancel it.")
+    @contextmanager
+    def _changing(self, review: ReviewFolder, revision: str | None = None) -> Iterator[ExitStack]:
+        """Refused during an analysis, or if the review has moved on from `revision`.
+
+        What it gives keeps other analyses out, for as long as that is held.
+        """
+        with self._lock, review.turn(), ExitStack() as held:
+            latest = self._latest.get(review.path)
+            if latest and latest.run.state == RunState.RUNNING:
+                raise ConflictError(RUNNING)
+            held.enter_context(review.at_rest())
+            if revision is not None:
+                review.require_revision(revision)
+            yield held
+
+    def _edited(self, review: ReviewFolder, edit: AnyEdit) -> tuple[str, SetAside]:
+        source, readings = load_source(review.sheet_path()), self._readings
+        work = Work(review.document(), review.set_aside(), source, readings.sheets, readings.found)
+        apply_edit(edit, work)
+        return recipe_text(work.document), work.aside
+
+    def _state_of(self, review: ReviewFolder) -> tuple[str, Source, Document]:
+        with self._lock, review.turn():
+            return review.revision(), load_source(review.sheet_path()), review.document()
+
+    def _sheet(self, review: ReviewFolder, outcome: int) -> tuple[SheetView, Document]:
+        _, source, document = self._state_of(review)
+        if (view := self._readings.sheets.view(source, document, outcome)) is None:
+            raise InputError("A RevMan file has no cells to show.")
+        return view, document
 
 
-def describe(review: ReviewFolder, notices: Sequence[Notice] = ()) -> Reply:
+def _described(review: ReviewFolder, notices: Sequence[Notice] = ()) -> replies.SavedReview:
     return {
         "name": review.path.name,
         "path": str(review.recipe_path),
         "revision": review.revision(),
         "text": review.recipe_text(),
         "document": review.document(),
-        "notice": "\n".join(notice.message for notice in notices),
+        "set_aside": msgspec.to_builtins(review.set_aside()),
+        "sheet": review.sheet_name(),
+        "notice": "\n".join(on_page(notice.message) for notice in notices),
     }
+
+
+def _progress(run: Run) -> replies.Progress:
+    doing, done, planned = run.status
+    if planned is not None:
+        model = "the uncorrected model" if doing == "nbc" else "the corrected model"
+        doing = f"Sampling {model if doing in MODELS else doing}"
+    return {"doing": doing, "done": done, "planned": planned, "seconds": run.seconds}

@@ -1,14 +1,27 @@
-"""A recipe as the page holds it: plain values, perhaps with blanks still to fill."""
+"""A recipe as plain values, perhaps with blanks still to fill: checked, read and changed."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.reading.names import folded
+from absorb_cli.reading.options import ALL, AUTO
+from absorb_cli.reading.recipes.keys import OUTCOME_KEYS
 from absorb_cli.reading.recipes.loading import document_of, parse_recipe
-from absorb_cli.reading.recipes.recipe import BLANK, Recipe, RecipeError
+from absorb_cli.reading.recipes.recipe import BLANK, Recipe, RecipeError, Scope
 from absorb_cli.reading.recipes.writing import Document, recipe_text
 from absorb_cli.storage.names import RECIPE_FILE
+
+# At the top these would mean something else, or nothing.
+NEVER_SHARED = ("name", "keep", "drop", "doubts")
+RESULT_KEYS = ("arms", "effect", "otherwise")
+TABLE_KEYS = tuple(name for name, key in OUTCOME_KEYS.items() if key.scope is Scope.TABLE)
+# Outcomes that agree on these change together: within a worksheet, and throughout.
+_OF_THE_TABLE = (*TABLE_KEYS, "size", "differ")
+_OF_THE_TREATMENTS = ("control", "treatment", "rename")
 
 
 class Blank(NamedTuple):
@@ -71,3 +84,124 @@ def _without_blanks(table: Document) -> Document:
     # Arms and an effect are read together, so neither is settled while one is blank.
     undecided = ("arms", "effect") if BLANK in (table.get("arms"), table.get("effect")) else ()
     return {key: value for key, value in table.items() if value != BLANK and key not in undecided}
+
+
+def as_list(value: Any) -> list[Any]:
+    """A plural key takes one value or a list."""
+    if value is None or value == BLANK:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def as_table(value: Any) -> Document:
+    return dict(value) if isinstance(value, dict) else {}
+
+
+def one_or_list(values: Sequence[Any]) -> Any:
+    """As a draft writes a plural key. None stands for no key."""
+    return values[0] if len(values) == 1 and values[0] != BLANK else list(values) or None
+
+
+def put(table: Document, key: str, value: Any) -> None:
+    """None removes the key."""
+    if value is None:
+        table.pop(key, None)
+    else:
+        table[key] = value
+
+
+def same(first: object, second: object) -> bool:
+    return folded(str(first)) == folded(str(second))
+
+
+def is_network(document: Document) -> bool:
+    return document.get("network") is True
+
+
+def key_of(document: Document, position: int, key: str) -> Any:
+    """An outcome's own value, or else the one at the top."""
+    own = document["outcome"][position]
+    return own.get(key) if key in own or key in NEVER_SHARED else document.get(key)
+
+
+def set_key(document: Document, position: int, key: str, value: Any, alone: bool = False) -> None:
+    """For this outcome and, unless it is `alone`, for those that have the key in common with it."""
+    outcomes = document["outcome"]
+    if key in NEVER_SHARED:
+        put(outcomes[position], key, value)
+        return
+    changing = [position] if alone else _sharing(document, position, key)
+    stands_at_top = key in _OF_THE_TABLE or bool(_kin_of(key) & document.keys())
+    if len(changing) == len(outcomes) and stands_at_top and not any(key in o for o in outcomes):
+        put(document, key, value)
+        return
+    if value is None or document.get(key) == BLANK:
+        unshare(document, key)
+    for each in changing:
+        put(outcomes[each], key, None if value == document.get(key) else deepcopy(value))
+
+
+def _sharing(document: Document, position: int, key: str) -> list[int]:
+    """No change to where a table is, or to what its columns hold, reaches another worksheet."""
+    outcomes = document["outcome"]
+
+    def agreeing(name: str) -> set[int]:
+        own = key_of(document, position, name)
+        return {i for i in range(len(outcomes)) if key_of(document, i, name) == own}
+
+    if key in _OF_THE_TREATMENTS:
+        return sorted(agreeing(key))
+    if key in _OF_THE_TABLE:
+        return sorted(agreeing(key) & agreeing("sheet"))
+    kin = {key} if key in document else _kin_of(key)
+    if kin & document.keys() and not kin & outcomes[position].keys():
+        return sorted(i for i in agreeing("sheet") if not kin & outcomes[i].keys())
+    return [position]
+
+
+def _kin_of(key: str) -> set[str]:
+    """The columns of results stand together: where `arms` is shared, so is a new `effect`."""
+    return set(RESULT_KEYS) if key in RESULT_KEYS else {key}
+
+
+def unshare(document: Document, key: str) -> None:
+    """Move a key from the top to each outcome that took it from there."""
+    if key in document and key not in NEVER_SHARED:
+        value = document.pop(key)
+        for outcome in document["outcome"]:
+            outcome.setdefault(key, deepcopy(value))
+
+
+def outcome_names(document: Document) -> list[str]:
+    outcomes = enumerate(document["outcome"], start=1)
+    return [str(each.get("name", f"Outcome {number}")) for number, each in outcomes]
+
+
+def outcome_references(document: Document) -> list[str]:
+    """What `outcomes` calls each: its name, or its number if another has that name too."""
+    names = outcome_names(document)
+    times = Counter(map(folded, names))
+    return [name if times[folded(name)] == 1 else str(i) for i, name in enumerate(names, start=1)]
+
+
+def analysed(document: Document) -> list[int]:
+    """The positions of the outcomes that are analysed, in their order."""
+    names, wanted = list(map(folded, outcome_names(document))), document.get("outcomes", ALL)
+    if wanted in (ALL, AUTO):
+        return list(range(len(names)))
+    positions = []
+    for each in (folded(str(name)) for name in as_list(wanted)):
+        found = [i for i, name in enumerate(names) if name == each]
+        found = found or [i for i in range(len(names)) if str(i + 1) == each]
+        positions += (found or [i for i, name in enumerate(names) if each in name])[:1]
+    return list(dict.fromkeys(positions))
+
+
+def exclusions(document: Document) -> dict[str, str]:
+    """Each excluded study, with its reason if it has one."""
+    given = document.get("exclude")
+    return dict(given) if isinstance(given, dict) else dict.fromkeys(map(str, as_list(given)), "")
+
+
+def set_exclusions(document: Document, reasons: Mapping[str, str]) -> None:
+    put(document, "exclude", dict(reasons) if any(reasons.values()) else list(reasons) or None)

@@ -1,11 +1,13 @@
 """What the page says about choosing a model. `ADVICE` is quoted from docs/choosing.md."""
 
+from absorb_cli.serve.replies import Advice, Guidance, ModelGuide
+
 OPENING = (
     "Nobody has seen the missing results, so every correction rests on an assumption about why "
     "they are missing. Choose the model before you see what it gives, and report the corrected "
     "estimate beside the uncorrected one."
 )
-MODELS = {
+MODELS: dict[str, ModelGuide] = {
     "significance": {
         "question": "Do eligible studies lack an outcome that they probably measured?",
         "corrects": "Results withheld for their direction or p-value, among the gaps that you "
@@ -26,13 +28,13 @@ LIMITS = (
     "scales, or bias within the trials. Expect a partial correction; a reply from the trialists "
     "is better."
 )
-SIDE = {
+SIDE: Advice = {
     "question": "Is it clear which direction the trialists hoped for?",
     "advice": "higher for recovery, say, and lower for a harm. If in doubt, as between two active "
     "treatments, say unknown, which removes less of the bias. The wrong side can be worse than "
     "no correction.",
 }
-UNPUBLISHED = {
+UNPUBLISHED: Advice = {
     "question": "Do you know of studies that published nothing, from a registry say?",
     "advice": "Give each a row, with its size.",
 }
@@ -50,11 +52,10 @@ MODEL_NAMES = {
     "significance": "the significance model (our own, and not peer reviewed)",
     "absorb": "ABSORB (the paper's model)",
 }
-ADVICE = {
+ADVICE: Guidance = {
     "opening": OPENING,
     "models": MODELS,
     "limits": LIMITS,
     "side": SIDE,
     "unpublished": UNPUBLISHED,
 }
-GUIDANCE = ADVICE | {"gaps": GAPS, "model_names": MODEL_NAMES}

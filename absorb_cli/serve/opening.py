@@ -24,7 +24,7 @@ from absorb_cli.reading.read import (
 from absorb_cli.reading.recipes.loading import is_recipe
 from absorb_cli.reading.recipes.writing import Document, recipe_text
 from absorb_cli.serve.documents import checked_document, recipe_so_far
-from absorb_cli.serve.workspace import ReviewFolder, Workspace
+from absorb_cli.serve.workspace import ReviewFolder, Workspace, is_plain_name
 from absorb_cli.storage.names import RECIPE_FILE
 
 # A recipe, its sheet, and a Cochrane table's settings.
@@ -52,8 +52,7 @@ def check_offer(names: Sequence[str], sizes: Sequence[int]) -> None:
     if not 1 <= len(set(names)) == len(names) == len(sizes) <= MOST_FILES:
         raise InputError("Open one sheet, or a recipe together with its sheet.")
     for name, size in zip(names, sizes, strict=True):
-        is_plain = name.isprintable() and not name.startswith(".") and not {"/", "\\"} & set(name)
-        if not is_plain or len(name.encode()) > _LONGEST_NAME_BYTES:
+        if not is_plain_name(name, _LONGEST_NAME_BYTES):
             raise InputError(f"{quoted([name])} cannot be a file's name here. Rename the file.")
         if PurePath(name).suffix.lower() not in READABLE_SUFFIXES:
             kinds = listed(sorted(READABLE_SUFFIXES), most=len(READABLE_SUFFIXES))
@@ -100,10 +99,23 @@ def open_path(workspace: Workspace, path: Path, *, resumes: bool) -> ReviewFolde
     return review
 
 
+def namesake_notice(workspace: Workspace, review: ReviewFolder) -> list[Notice]:
+    """If another review has a sheet of this one's name, this may be that sheet, mended."""
+    others = [each for each in workspace.reviews() if each != review]
+    names = [each.path.name for each in others if each.sheet_name() == review.sheet_name()]
+    message = (
+        f'This is the review "{review.path.name}", without the choices and marks of {quoted(names)}'
+        ". To keep those, open that review in the page and use “Replace the file”."
+    )
+    return [Notice("another_review", message)] if names else []
+
+
 def replace_sheet(review: ReviewFolder, files: Files) -> list[Notice]:
     """Take a corrected sheet, and keep the recipe."""
     source, document = _sheet_among(files), review.document()
-    open_file(source, document.get("encoding"))
+    book = open_file(source, document.get("encoding"))
+    if book and not any(book.grid(name).rows[1:] for name in book.sheets):
+        raise InputError(f"{source.name} holds no table, so the review keeps the file that it had.")
     document.pop("sha256", None)
     return _write(review, source, document)
 

@@ -1,20 +1,16 @@
-"""What the page is told as it loads: the recipe's keys, the words for things, and the samples."""
+"""What the page is told as it loads: the words for things, the limits, and the samples."""
 
-from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
 
 from absorb_cli.document.missing_words import KIND_WORDS
-from absorb_cli.document.wording import null_value
 from absorb_cli.reading.limits import MAX_FILE_BYTES
 from absorb_cli.reading.marks import stated_kind
 from absorb_cli.reading.recipes import keys
-from absorb_cli.reading.recipes.keys import Key
-from absorb_cli.serve.guidance import GUIDANCE
+from absorb_cli.serve import guidance
 from absorb_cli.serve.opening import too_large
-from absorb_cli.serve.workspace import NotHereError
-from absorb_cli.settings import MODELS, PER_OUTCOME
-from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
+from absorb_cli.serve.replies import GapKind, Vocabulary
+from absorb_cli.serve.workspace import DELETED_FOLDER, NotHereError
+from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.table import WITHHELD
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -43,45 +39,28 @@ def sample_path(name: str) -> Path:
     raise NotHereError(f'There is no sample "{name}".')
 
 
-def vocabulary(
-    folder: Path, fit_keys: Mapping[str, Key], options: Mapping[str, Collection[str]]
-) -> dict[str, Any]:
-    """`options` has the names among `fit_keys` that `fit` takes, and those that `network` does."""
-    groups = {
-        "top": keys.TOP_KEYS,
-        "outcome": keys.OUTCOME_KEYS,
-        "arm": keys.ARM_FIELDS,
-        "effect": keys.EFFECT_FIELDS,
-        "fit": fit_keys,
-    }
-    meanings = {
-        "repeats": keys.REPEATS,
-        "measure": MEASURE_NAMES,
-        "missing_sd": {"not estimable": "keep them, as not estimable"},
-    }
+def vocabulary(folder: Path) -> Vocabulary:
     return {
-        "keys": {
-            group: {
-                name: key._asdict() | {"meanings": meanings.get(name, {})}
-                for name, key in own.items()
-            }
-            for group, own in groups.items()
-        },
         "gap_kinds": {
-            kind: {"words": KIND_WORDS[kind], "written": written, "is_withheld": kind in WITHHELD}
+            kind.value: GapKind(
+                words=KIND_WORDS[kind],
+                written=written,
+                is_withheld=kind in WITHHELD,
+                case=guidance.GAPS[kind]["case"],
+                taken=guidance.GAPS[kind]["taken"],
+            )
             for written in keys.GAP_KINDS
             if (kind := stated_kind(written))
         },
-        "no_effect": {code: null_value(Outcome("", code)) for code in MEASURE_NAMES},
-        "per_outcome": PER_OUTCOME,
-        "most_outcomes": MOST_OUTCOMES,
-        "refused_options": MODELS,
-        "options": options,
-        "guidance": GUIDANCE,
+        "guidance": guidance.ADVICE,
+        "model_names": guidance.MODEL_NAMES,
         "samples": [
             {"file": file, "title": title, "summary": summary}
             for file, (title, summary) in SAMPLES.items()
         ],
-        "largest_file": {"bytes": MAX_FILE_BYTES, "refusal": too_large(MAX_FILE_BYTES)},
+        "most_outcomes": MOST_OUTCOMES,
+        "largest_file": MAX_FILE_BYTES,
+        "too_large": too_large(MAX_FILE_BYTES),
         "folder": str(folder.absolute()),
+        "deleted_folder": str(folder.absolute() / DELETED_FOLDER),
     }

@@ -6,7 +6,14 @@ from urllib.parse import unquote, urlsplit
 
 from tests.processes import PATIENCE_SECONDS
 
-BOXES = "input[type=text], input[type=number], textarea"
+BOXES = "input[type=text], textarea"
+IS_SETTLED = """async () => {
+    const main = document.querySelector("main");
+    for (let idle = 0; idle < 3; idle = main.ariaBusy === "false" ? idle + 1 : 0) {
+        await new Promise((resolve) => setTimeout(resolve, 4));
+    }
+    return true;
+}"""
 SERIOUS = ("serious", "critical")
 
 
@@ -29,11 +36,14 @@ class Driver:
 
     def visit(self, served):
         self.served = served
+        self.page.goto("about:blank")
         self.page.goto(served.address)
         self.settle()
 
     def settle(self):
+        """Until the page has been idle for a moment, since one request may lead to another."""
         self.page.locator("main[aria-busy=false]").wait_for()
+        self.page.evaluate(IS_SETTLED)
 
     @property
     def folder(self):
@@ -51,7 +61,9 @@ class Driver:
     def open(self, files):
         """`files` are texts or bytes by name."""
         self.choose_files("Choose a file", files)
-        self.page.locator(".sheet-step h1, #alert .callout").first.wait_for()
+        self.page.locator(".sheet-step h1, #alert .callout, dialog").first.wait_for()
+        if self.page.get_by_role("dialog").count():
+            self.press("A new review")
         self.settle()
 
     def choose_files(self, button, files):
@@ -82,11 +94,13 @@ class Driver:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_label(label).select_option(label=option)
+        self.page.get_by_role("combobox", name=label).select_option(label=option)
         self.settle()
 
     def fill(self, label, text):
-        box = self.page.get_by_label(re.compile(f"^{label}")).and_(self.page.locator(BOXES))
+        box = self.page.get_by_label(re.compile(f"^{re.escape(label)}")).and_(
+            self.page.locator(BOXES)
+        )
         box.fill(text)
         box.blur()
         self.settle()

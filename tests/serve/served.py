@@ -62,7 +62,7 @@ class Served:
         return [child.pid for child in psutil.Process(self.process.pid).children(recursive=True)]
 
     def ask(self, method, path, body=None, headers=(), with_token=True):
-        sent = {"Cookie": f"absorb-{self.port}={self.token}"} if with_token else {}
+        sent = {"Authorization": f"Bearer {self.token}"} if with_token else {}
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)
         try:
             connection.request(method, path, body, sent | dict(headers))

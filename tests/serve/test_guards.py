@@ -17,7 +17,7 @@ def review(served):
 
 
 def saved(served):
-    return sorted(served.folder.rglob("*"))
+    return sorted(path for path in served.folder.rglob("*") if path.suffix != ".lock")
 
 
 def test_it_listens_on_loopback_alone(served):
@@ -26,20 +26,35 @@ def test_it_listens_on_loopback_alone(served):
     assert listening == [("127.0.0.1", served.port)]
 
 
-@pytest.mark.parametrize("path", ["/", "/static/main.js", "/api/reviews", "/api/reviews/trials"])
-def test_nothing_is_served_without_the_token(served, review, path):
+@pytest.mark.parametrize("path", ["/api/session", "/api/reviews", "/api/reviews/trials"])
+def test_nothing_of_the_users_is_served_without_the_token(served, review, path):
     assert served.ask("GET", f"{path}?token={served.token}", with_token=False).status == 200
     for query in ("", "?token=", "?token=wrong", "?token=%C3%A9"):
         reply = served.ask("GET", path + query, with_token=False)
         assert (reply.status, reply.headers["Set-Cookie"]) == (403, None)
         assert "the whole address" in reply.text
-    assert served.ask("GET", path, headers={"Cookie": f"absorb-{served.port}=x"}).status == 403
+    for token, status in ((served.token, 200), ("x", 403)):
+        cookie = {"Cookie": f"absorb-{served.port}={token}"}
+        assert served.ask("GET", path, headers=cookie, with_token=False).status == status
 
 
-def test_the_token_becomes_a_cookie_that_scripts_cannot_read(served):
-    cookie = served.ask("GET", f"/?token={served.token}", with_token=False).headers["Set-Cookie"]
-    assert cookie.startswith(f"absorb-{served.port}={served.token};")
-    assert "HttpOnly" in cookie
+def test_the_token_is_never_put_in_a_cookie_or_in_what_needs_no_token(served, review):
+    for path in ("/", "/static/api.js", "/api/session", "/api/reviews"):
+        reply = served.ask("GET", f"{path}?token={served.token}", with_token=False)
+        assert (reply.status, reply.headers["Set-Cookie"]) == (200, None)
+    page = served.ask("GET", "/", with_token=False).text
+    assert served.token not in page
+    assert served.folder.name not in page
+
+
+def test_a_links_token_opens_only_the_results_files(served, review):
+    token = served.ask("GET", "/api/session").json()["files_token"]
+    for path, status in {
+        f"reviews/{review}/files/report.html": 404,
+        "reviews": 403,
+        "session": 403,
+    }.items():
+        assert served.ask("GET", f"/api/{path}?token={token}", with_token=False).status == status
 
 
 def test_the_token_for_the_browsers_command_line_works_once():
@@ -70,14 +85,14 @@ def test_only_a_loopback_host_header_is_answered(served, host, status):
         {"Sec-Fetch-Site": "same-site"},
     ],
 )
-def test_another_page_can_do_nothing_even_with_the_cookie(served, headers):
+def test_another_page_can_do_nothing_even_with_the_token(served, headers):
     before = saved(served)
     assert served.ask("POST", "/api/reviews?sample=gibson2002.csv", headers=headers).status == 403
     assert saved(served) == before
 
 
 def test_the_policy_allows_only_our_own_files(served):
-    for reply in (served.ask("GET", "/"), served.ask("GET", "/", with_token=False)):
+    for reply in (served.ask("GET", "/"), served.ask("GET", "/api/reviews", with_token=False)):
         rules = [rule.split() for rule in reply.headers["Content-Security-Policy"].split(";")]
         assert ["default-src", "'none'"] in rules
         assert {source for _, *sources in rules for source in sources} == {"'self'", "'none'"}

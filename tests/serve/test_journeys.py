@@ -45,11 +45,11 @@ def test_a_sample_from_upload_to_download(user, tmp_path):
     user.press("Save")
     user.step("Choose the model")
     user.press("the significance model", "radio")
-    user.choose("Favoured side for Days off", "Lower")
-    user.fill("Threshold for Days off", "-0.2")
-    user.fill("Baseline risk for", "0.3")
+    user.choose("Favours the treatment: Days off", "Lower")
+    user.fill("Smallest effect that matters: Days off", "-0.2")
+    user.fill("Risk without treatment", "30%")
     user.page.get_by_text("More options").click()
-    for label, text in {"Iterations": "60", "Burn in": "20"}.items():
+    for label, text in {"Exact draws": "60", "Burn-in": "20"}.items():
         user.fill(label, text)
     assert user.violations() == []
     user.press("Fit the model")
@@ -80,7 +80,7 @@ def test_a_sample_from_upload_to_download(user, tmp_path):
     assert json.loads(again.stdout)["outcomes"] == result["outcomes"]
 
     user.step("Choose the model")
-    user.choose("Favoured side for Days off", "Higher")
+    user.choose("Favours the treatment: Days off", "Higher")
     user.step("Results")
     user.page.get_by_text("This report is out of date").wait_for()
     assert user.page.get_by_role("link", name="Everything").count() == 0
@@ -187,7 +187,7 @@ def test_a_cancelled_fit_and_a_failed_one_leave_the_page_usable(user):
     user.page.get_by_text("which absorb did not write").wait_for()
     assert mine.read_text() == "mine"
     user.step("Choose the model")
-    user.choose("Favoured side", "Lower")
+    user.choose("Favours the treatment", "Lower")
     assert user.recipe["outcome"][0]["favoured"] == "lower"
 
 
@@ -221,7 +221,8 @@ def test_a_network(user):
     user.step("Mark the gaps")
     user.press("Add a study that reported nothing")
     user.fill("Name", "NCT 1")
-    user.fill("Arms and their sizes", "Placebo: 40\nBeta: 42")
+    user.fill("Placebo", "40")
+    user.fill("Beta", "42")
     user.press("Add the study")
     assert "6 studies of 3 treatments" in user.text()
     user.step("Choose the model")
@@ -232,7 +233,19 @@ def test_a_network(user):
     assert "absorb network recipe.toml" in user.text("aside")
 
 
-def test_a_browser_without_the_token_sees_nothing(browser, served):
-    with browser.new_context() as context:
-        reply = context.new_page().goto(served.address.partition("?")[0])
-        assert (reply.status, "whole address" in reply.text()) == (403, True)
+def test_the_token_is_kept_for_this_origin_alone(browser, served, tmp_path):
+    bare = served.address.partition("?")[0]
+    with browser.new_context() as context, Served(tmp_path) as other:
+        page = context.new_page()
+        page.goto(bare)
+        page.get_by_text("needs the whole address").wait_for()
+        page.goto(served.address)
+        page.get_by_text("Drop your file here").wait_for()
+        assert (page.url, context.cookies()) == (bare, [])
+        (tab := context.new_page()).goto(bare)
+        tab.get_by_text("Drop your file here").wait_for()
+        sent = []
+        tab.on("request", lambda request: sent.append(request))
+        tab.goto(other.address.partition("?")[0])
+        tab.get_by_text("needs the whole address").wait_for()
+        assert served.token not in str([(each.url, each.all_headers()) for each in sent])

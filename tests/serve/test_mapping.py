@@ -33,7 +33,7 @@ def test_arms_side_by_side(user, tmp_path):
     # (12/38) / (20/28)
     assert user.cell("effects", 1, 1).inner_text().startswith("0.44 (")
     user.give_role("Use", "Rows", "Chooses rows…")
-    user.choose("Rows with the ticked", "are the whole review; other rows and studies are left out")
+    user.choose("Rows with the ticked", "are the whole review")
     user.tick("yes")
     assert user.violations() == []
     user.press("Apply")
@@ -51,6 +51,7 @@ def test_a_cell_that_holds_two_numbers(user):
         user.tick("Pick several")
         for role in ("Events", "Size"):
             user.page.get_by_role("group", name=arm).get_by_text(role, exact=True).click()
+            user.settle()
         user.page.keyboard.press("Escape")
     user.choose("Effect measure", "Odds ratio")
     # (12/38) / (20/28)
@@ -83,8 +84,7 @@ def test_ready_made_effects_on_several_scales(user, tmp_path):
     user.give_role("Omgekeerd", "Rows", "Turns the sign…")
     user.tick("ja")
     user.press("Apply")
-    user.tick("Several scales or times")
-    user.press("Use these")
+    user.choose("Rows that differ in “Schaal”", "Several scales or times: average them")
     user.fill("Name", "Mood")
     assert_reads_as(user, sheets.READY_MADE_RECIPE, tmp_path)
     user.press("Undo")
@@ -103,7 +103,7 @@ def test_the_rarer_keys_of_a_dropped_file(user):
     user.fill("Exclude", "Fox 2016")
     assert user.violations() == []
     user.press("Done")
-    assert (user.recipe["skip"], user.recipe["exclude"]) == ([3], ["Fox 2016"])
+    assert (user.recipe["skip"], user.recipe["exclude"]) == (3, ["Fox 2016"])
     user.press("Recipe")
     editor = user.page.get_by_role("dialog").get_by_role("textbox")
     text = editor.input_value()

@@ -1,141 +1,78 @@
-// A control for each kind of value in a recipe. `set(undefined)` removes the key.
+// The controls that the server describes. Each saves as it changes, and shows its own refusal.
 
-import { h } from "./dom.js";
-import { capitalised, field, select, textOf, tick, worded } from "./parts.js";
-import { asList, BLANK, isTable } from "./recipe.js";
+import { classes, h } from "./dom.js";
+import { select, tick, worded } from "./parts.js";
+import { enter, idOf, state } from "./store.js";
 
-const orNothing = (list) => (list.length ? list : undefined);
-// What is not a number is kept as typed, for the server to refuse in its own words.
-export const numberOrText = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+const MOST_LINES = 6;
 
-export function textInput(value, set, props = {}) {
-  const onchange = ({ target }) => set(target.value.trim() || undefined);
-  return h("input", {
-    type: "text",
-    ...props,
-    value: value === BLANK ? "" : textOf(value),
-    onchange,
-  });
-}
-
-export function numberInput(value, set, props = {}) {
-  return textInput(value, (text) => set(text && numberOrText(text)), {
-    inputmode: "decimal",
-    ...props,
-  });
-}
-
-export function choiceInput(options, value, set, { unset = "Not set", ...props } = {}) {
-  const first = value === BLANK ? [BLANK, "Choose…"] : [undefined, unset];
-  return select([first, ...options], value, set, props);
-}
-
-function numbersInput(value, set) {
-  const parse = (text) =>
-    text
-      ?.split(/[\s,;]+/)
-      .filter(Boolean)
-      .map(numberOrText);
-  return textInput(value?.length === 0 ? "none" : value, (text) =>
-    set(text === "none" ? [] : parse(text)),
-  );
-}
-
-function linesInput(value, set) {
-  const onchange = ({ target }) =>
-    set(
-      orNothing(
-        target.value
-          .split("\n")
-          .map((line) => line.trim())
-          .filter(Boolean),
-      ),
+/**
+ * @param {Server.Field} field
+ * @param {{isBare?: boolean}} [options] a bare one stands under a heading, which shows its label
+ */
+export function fieldView(field, { isBare = false } = {}) {
+  const refusal = state.refusals.get(idOf(field));
+  const problem = refusal?.reason ?? field.problem;
+  const props = { "aria-invalid": problem ? true : null, "aria-label": field.label };
+  const label = classes(isBare ? "unseen" : "label");
+  const hint = field.hint && h("small", null, worded(field.hint));
+  /** @param {string} tag @param {Child[]} children */
+  const framed = (tag, ...children) =>
+    h(
+      tag,
+      { key: idOf(field), class: `field ${field.control}` },
+      children,
+      h("div", { role: "alert" }, problem && h("p", { class: "refusal" }, worded(problem))),
+      hint,
     );
-  const lines = asList(value);
-  const rows = Math.min(6, lines.length + 1);
-  return h("textarea", {
-    rows,
-    placeholder: "One on each line",
-    value: lines.join("\n"),
-    onchange,
-  });
-}
-
-/** A menu for each column that is chosen, and one more. */
-function columnsInput(options, value, set, label) {
-  const chosen = asList(value);
-  const setOne = (place) => (column) =>
-    set(orNothing(chosen.toSpliced(place, 1, ...asList(column))));
-  return [...chosen, undefined].map((column, place) =>
-    choiceInput(options, column, setOne(place), { "aria-label": `${label}, column ${place + 1}` }),
-  );
-}
-
-/** Tick boxes for any number of `options`. */
-export function ticksInput(options, value, set) {
-  const chosen = asList(value);
-  const toggle = (option) => (isOn) =>
-    set(orNothing(isOn ? [...chosen, option] : chosen.filter((each) => each !== option)));
-  const extra = chosen.filter((each) => !options.some(([option]) => option === each));
-  return [...options, ...extra.map((each) => [each, textOf(each)])].map(([option, text]) =>
-    tick(text, chosen.includes(option), toggle(option), { key: option }),
-  );
-}
-
-export function group(label, hint, ...controls) {
-  return h(
-    "fieldset",
-    { class: "field" },
-    h("legend", { class: "label" }, label),
-    controls,
-    hint && h("small", null, hint),
-  );
-}
-
-export const labelOf = (name) => capitalised(name.replaceAll("_", " ").replace(/\bsd\b/, "SD"));
-export const optionsOf = ({ choices, meanings = {} }) =>
-  choices.map((choice) => [choice, meanings[choice] ? capitalised(meanings[choice]) : choice]);
-
-/** The labelled control for a key, described by the server as `{ kind, description, choices }`. */
-export function keyField(name, key, value, set, columns = []) {
-  const label = labelOf(name);
-  const labelled = (control) => field(label, control, worded(key.description));
-  switch (key.kind) {
-    case "flag":
-      return group(
-        label,
-        null,
-        tick(key.description, value === true, (on) => set(on || undefined)),
-      );
-    case "column":
-      return labelled(choiceInput(columns, value, set));
-    case "columns":
-      return group(label, key.description, columnsInput(columns, value, set, label));
-    case "repeats":
-      return h(
-        "div",
-        { class: "whole-row" },
-        group(
-          label,
-          key.description,
-          isTable(value)
-            ? h("p", null, textOf(value), ". Change rules for single studies under “Recipe”.")
-            : ticksInput(optionsOf(key), value, set),
-        ),
-      );
-    case "texts":
-      return labelled(linesInput(value, set));
-    case "lines":
-    case "span":
-    case "numbers":
-      return labelled(numbersInput(value, set));
-    case "correlation":
-    case "level":
-    case "number":
-      return labelled(numberInput(value, set));
-    default:
-      return labelled(
-        key.choices.length ? choiceInput(optionsOf(key), value, set) : textInput(value, set),
-      );
+  if (field.control === "ticks") {
+    return framed("fieldset", h("legend", { class: label }, field.label), ticks(field));
   }
+  if (field.control === "switch") {
+    /** @type {Props["onchange"]} */
+    const onchange = ({ currentTarget }) => enter(field, currentTarget.checked);
+    return framed("div", tick(field.label, { ...props, checked: field.value, onchange }));
+  }
+  // What was typed stays in its box, to be corrected.
+  const value = String(refusal && field.control !== "choice" ? refusal.entry : field.value);
+  const title = h("span", { class: label }, field.label);
+  return framed("div", h("label", null, title, control(field, value, props)));
 }
+
+/** @param {Server.Field} field @param {string} value @param {Props} given */
+function control(field, value, given) {
+  /** @type {Props} */
+  const props = { ...given, onchange: ({ currentTarget }) => enter(field, currentTarget.value) };
+  if (field.control === "choice") return select(field.choices, value, props);
+  if (field.control === "lines") {
+    const rows = Math.min(MOST_LINES, value.split("\n").length + 1);
+    return h("textarea", { ...props, value, rows, placeholder: "One on each line" });
+  }
+  return h("input", { ...props, value, type: "text", placeholder: field.placeholder });
+}
+
+/** @param {Server.Field} field */
+function ticks(field) {
+  const chosen = [field.value].flat().map(String);
+  /** Read from the boxes, since an earlier tick may still be on its way. @type {Props["onchange"]} */
+  const onchange = ({ currentTarget }) => {
+    const boxes = [...(currentTarget.closest("fieldset")?.querySelectorAll("input") ?? [])];
+    const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
+    enter(field, [...new Set([...chosen.filter((each) => ticked.includes(each)), ...ticked])]);
+  };
+  return h(
+    "div",
+    { class: "values" },
+    field.choices.map(({ value, words }) =>
+      tick(words, { value, checked: chosen.includes(value), onchange }),
+    ),
+  );
+}
+
+/** @param {Server.Field[]} fields */
+export const formView = (fields) =>
+  h(
+    "div",
+    { class: "form" },
+    fields.map((field) => fieldView(field)),
+  );

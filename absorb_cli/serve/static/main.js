@@ -1,92 +1,85 @@
 // The frame around the steps, and which of them the address asks for.
 
-import { request } from "./api.js";
+import { connect, listReviews, Refusal } from "./api.js";
 import { closeDialog, redrawDialog } from "./dialog.js";
-import { classes, h, render } from "./dom.js";
+import { classes, controls, element, focusHeading, h, render } from "./dom.js";
+import { offerFiles } from "./files.js";
 import { button, callout, stepLink, worded } from "./parts.js";
+import { placeIn, placeOf, STEPS } from "./places.js";
 import { openRecipeEditor } from "./recipe_editor.js";
 import { gapsStep } from "./steps/gaps.js";
 import { modelStep } from "./steps/model.js";
-import { openFiles, openStep } from "./steps/open.js";
+import { openStep } from "./steps/open.js";
 import { resultsStep } from "./steps/results.js";
 import { sheetStep } from "./steps/sheet.js";
-import {
-  attempt,
-  isReadingCurrent,
-  isRunning,
-  loadReview,
-  onChange,
-  placeOf,
-  save,
-  state,
-  undo,
-  update,
-} from "./store.js";
+import { attempt, catchUp, isRunning, listen, load, state, undo, update } from "./store.js";
 
-const STEPS = {
-  open: { name: "Open", view: openStep },
-  sheet: { name: "Check the sheet", view: sheetStep, edits: true },
-  gaps: { name: "Mark the gaps", view: gapsStep, edits: true, needsTable: true },
-  model: { name: "Choose the model", view: modelStep, edits: true, needsTable: true },
-  results: { name: "Results", view: resultsStep },
+const POLL_MILLISECONDS = { running: 400, resting: 2000 };
+const NAMES = {
+  open: "Open",
+  sheet: "Check the sheet",
+  gaps: "Mark the gaps",
+  model: "Choose the model",
+  results: "Results",
 };
-const main = document.querySelector("main");
+const main = element("main");
+let poll = 0;
 
 function draw() {
-  const { review, step } = state;
-  document.title = [STEPS[step].name, review?.document.file, "absorb"].filter(Boolean).join(" · ");
-  render(document.getElementById("steps"), Object.keys(STEPS).map(stepTab));
-  render(document.getElementById("tools"), review && tools());
-  render(document.getElementById("alert"), state.alert && alertBox());
-  render(main, h("div", { key: step, class: `step ${step}-step` }, stepView(STEPS[step])));
+  const { shown, step, pending } = state;
+  controls.areHeld = pending > 0;
+  document.title = [NAMES[step], shown?.review.name, "absorb"].filter(Boolean).join(" · ");
+  render(element("#steps"), STEPS.map(stepTab));
+  render(element("#tools"), shown && tools(shown));
+  render(element("#alert"), state.alert && alertBox());
+  render(main, h("div", { key: step, class: `step ${step}-step` }, stepView(step, shown)));
   redrawDialog();
-  main.ariaBusy = Boolean(state.busy) || (Boolean(review) && !isReadingCurrent() && !state.alert);
+  main.ariaBusy = String(pending > 0);
+  main.dataset.revision = shown?.review.revision ?? "";
+  pollSoon();
 }
 
+/** @param {Step} step @param {number} index */
 function stepTab(step, index) {
-  const href = state.review || step === "open" ? placeOf(step) : null;
+  const href = state.shown || step === "open" ? placeOf(step, state.shown?.review.name) : null;
   const props = { href, "aria-current": step === state.step ? "step" : null };
-  return h("li", null, h("a", props, h("b", null, index + 1), h("span", null, STEPS[step].name)));
+  return h("li", null, h("a", props, h("b", null, index + 1), h("span", null, NAMES[step])));
 }
 
-function tools() {
-  const unsaved = state.alert ? "Not saved" : "Saving…";
+/** @param {Shown} shown */
+function tools(shown) {
+  const isRefused = state.refusals.size > 0;
+  const saved = state.pending ? "Working…" : isRefused ? "Not saved" : "Saved";
   return [
-    h(
-      "span",
-      { class: classes("saved", state.unsaved && "not"), role: "status" },
-      state.unsaved ? unsaved : "Saved",
-    ),
+    h("span", { class: classes("saved", isRefused && "not"), role: "status" }, saved),
     button("Undo", undo, { class: "quiet", disabled: !state.past.length || isRunning() }),
-    button("Recipe", openRecipeEditor, { class: "quiet" }),
+    button("Recipe", () => openRecipeEditor(shown.review.path), { class: "quiet" }),
   ];
 }
 
 function alertBox() {
-  return callout(
-    "fault",
-    h("p", null, worded(state.alert)),
-    state.unsaved && button("Save again", save),
-    button("Dismiss", () => update({ alert: "" })),
-  );
+  const dismiss = button("Dismiss", () => update({ alert: "" }));
+  return callout("fault", h("p", null, worded(state.alert)), dismiss);
 }
 
-function stepView({ view, edits, needsTable }) {
-  if (!edits) return view();
-  if (!state.reading) return h("p", { class: "waiting", role: "status" }, "Reading your file…");
-  if (needsTable && !state.reading.table) {
-    return [
-      h("h1", { tabindex: -1 }, "The sheet comes first"),
-      h("p", null, "Something about how it is read is still to be settled."),
-      h(
-        "div",
-        { class: "actions" },
-        stepLink("sheet", "Check the sheet"),
-        state.past.length > 0 && button("Undo my last change", undo),
-      ),
-      state.reading.problems.slice(0, 1).map(({ message }) => callout("fault", worded(message))),
-    ];
-  }
+/** @param {Step} step @param {Shown | null} shown */
+function stepView(step, shown) {
+  if (step === "open" || !shown) return openStep();
+  if (step === "results") return resultsStep(shown);
+  const { table, model_form: form, problems } = shown.reading;
+  if (step === "sheet") return editable(sheetStep(shown));
+  if (table && form)
+    return editable(step === "gaps" ? gapsStep(shown, table) : modelStep(shown, table, form));
+  return [
+    h("h1", { tabindex: -1 }, "The sheet comes first"),
+    h("p", null, "Something about how it is read is still to be settled."),
+    problems.slice(0, 1).map(({ message }) => callout("fault", worded(message))),
+    h("div", { class: "actions" }, stepLink("sheet", "Check the sheet")),
+  ];
+}
+
+/** @param {Child} view */
+function editable(view) {
   return [
     isRunning() &&
       callout(
@@ -94,34 +87,60 @@ function stepView({ view, edits, needsTable }) {
         "An analysis is running, so nothing can be changed for now. ",
         stepLink("results", "See its progress", null),
       ),
-    h("fieldset", { class: "bare", disabled: isRunning() }, view()),
+    h("fieldset", { class: "bare", disabled: isRunning() }, view),
   ];
 }
 
 async function followAddress() {
-  const [encoded, wanted] = location.hash.slice(1).split("/");
-  const name = decodeURIComponent(encoded);
-  const step = name && Object.hasOwn(STEPS, wanted) ? wanted : "open";
+  const { name, step } = placeIn(location.hash);
   closeDialog();
-  await attempt(async () => {
-    if (name && name !== state.review?.name) await loadReview(name);
-    update({ step });
-  });
+  const isAnother = Boolean(name) && name !== state.shown?.review.name;
+  const go = async () => {
+    if (step === "open" || isAnother) state.reviews = await listReviews();
+    if (name && name !== state.shown?.review.name) await load(name);
+    Object.assign(state, { step, refusals: new Map() });
+  };
+  if (await attempt(go, isAnother ? "Reading…" : "")) {
+    history.replaceState(null, "", placeOf(state.step, state.shown?.review.name));
+  }
   scrollTo(0, 0);
-  (main.querySelector("h1") ?? main).focus({ preventScroll: true });
-  if (state.step === "open") attempt(async () => update({ reviews: await request("GET", []) }));
+  focusHeading();
 }
 
-// The token is in a cookie by now, and should not linger in the history or in a screenshot.
-history.replaceState(null, "", `/${location.hash}`);
-onChange(draw);
-addEventListener("hashchange", followAddress);
-addEventListener("beforeunload", (event) => state.unsaved && event.preventDefault());
-// A file dropped anywhere is opened here, and not in place of the page.
-addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => {
-  if (!event.dataTransfer.files.length) return;
-  event.preventDefault();
-  openFiles([...event.dataTransfer.files]);
-});
-followAddress().then(draw);
+function pollSoon() {
+  clearTimeout(poll);
+  const ask = async () => {
+    if (!document.hidden) await catchUp();
+    pollSoon();
+  };
+  poll = setTimeout(ask, isRunning() ? POLL_MILLISECONDS.running : POLL_MILLISECONDS.resting);
+}
+
+async function start() {
+  try {
+    await connect(new URLSearchParams(location.search).get("token"));
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    render(main, [h("h1", null, "absorb cannot be opened"), callout("fault", error.message)]);
+    return;
+  }
+  // The token should not linger in the history, or in a screenshot.
+  history.replaceState(null, "", `/${location.hash}`);
+  const otherTabs = new BroadcastChannel("absorb");
+  otherTabs.onmessage = catchUp;
+  listen({ redraw: draw, saved: () => otherTabs.postMessage("saved") });
+  document.addEventListener("visibilitychange", catchUp);
+  addEventListener("hashchange", followAddress);
+  addEventListener("resize", draw);
+  addEventListener("beforeunload", (event) => state.pending && event.preventDefault());
+  // A file dropped anywhere is opened here, and not in place of the page.
+  addEventListener("dragover", (event) => event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (!event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    offerFiles([...event.dataTransfer.files]);
+  });
+  followAddress();
+}
+
+start();

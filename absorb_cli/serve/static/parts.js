@@ -1,8 +1,10 @@
 // Small pieces that several steps show.
 
-import { classes, h } from "./dom.js";
-import { placeOf } from "./store.js";
+import { classes, focusHeading, h } from "./dom.js";
+import { placeOf } from "./places.js";
+import { edit, state } from "./store.js";
 
+/** @param {string} title @param {string} [lead] @param {Child} [action] */
 export function heading(title, lead, action) {
   return h(
     "div",
@@ -12,20 +14,35 @@ export function heading(title, lead, action) {
   );
 }
 
+/** @param {Step} step @param {string} text @param {string | null} [look] */
 export function stepLink(step, text, look = "button primary") {
-  return h("a", { class: look, href: placeOf(step) }, text);
+  return h("a", { class: look, href: placeOf(step, state.shown?.review.name) }, text);
 }
 
+/** @param {Child} text @param {Props["onclick"]} onclick @param {Props} [props] */
 export function button(text, onclick, props = {}) {
   return h("button", { type: "button", onclick, ...props }, text);
 }
 
-/** `tone` is "info", "caution" or "fault". */
+/** A button for each answer that the server offers. @param {Server.Offer[]} offers @param {string} [look] */
+export function offerButtons(offers, look) {
+  /** @param {Server.Offer} offer */
+  const take = (offer) => () => {
+    // A double click must not answer the question that comes next.
+    if (state.pending) return;
+    focusHeading();
+    edit(offer.edit);
+  };
+  return offers.map((offer) => button(offer.words, take(offer), { class: look }));
+}
+
+/** @param {"info" | "caution" | "caution compact" | "caution questions" | "fault"} tone @param {Child[]} children */
 export function callout(tone, ...children) {
   return h("div", { class: `callout ${tone}` }, children);
 }
 
-export function field(label, control, hint) {
+/** @param {string} label @param {Child} control @param {Child} [hint] */
+export function labelled(label, control, hint) {
   return h(
     "label",
     { class: "field" },
@@ -35,56 +52,48 @@ export function field(label, control, hint) {
   );
 }
 
-/** `options` are [value, text] pairs. Values may be of any type, and are compared as JSON. */
-export function select(options, chosen, choose, props = {}) {
-  const index = options.findIndex(([value]) => JSON.stringify(value) === JSON.stringify(chosen));
-  // A recipe written by hand may hold a value that the menu lacks.
-  const all = index < 0 ? [...options, [chosen, textOf(chosen)]] : options;
-  const onchange = (event) => choose(all[event.target.selectedIndex][0]);
-  return h(
-    "select",
-    { ...props, value: String(index < 0 ? options.length : index), onchange },
-    all.map(([, text], i) => h("option", { value: i }, text)),
-  );
+/** @param {string} label @param {Child[]} controls */
+export function group(label, ...controls) {
+  return h("fieldset", { class: "field" }, h("legend", { class: "label" }, label), controls);
 }
 
-export function tick(label, checked, toggle, props = {}) {
-  const onchange = (event) => toggle(event.target.checked);
-  return h(
-    "label",
-    { class: "tick" },
-    h("input", { type: "checkbox", checked, onchange, ...props }),
-    h("span", null, label),
-  );
+/** A box of a dialog's form. @param {string} name @param {string} value @param {Props} [props] */
+export function textBox(name, value, props = {}) {
+  return h("input", { type: "text", name, defaultValue: value, ...props });
 }
 
+/** @param {Server.Choice[]} choices @param {string} value @param {Props} props */
+export function select(choices, value, props) {
+  const options = choices.map((choice) => h("option", { value: choice.value }, choice.words));
+  return h("select", { ...props, value }, options);
+}
+
+/** A tick box or a radio button. @param {Child} label @param {Props} props */
+export function tick(label, props) {
+  const input = h("input", { type: "checkbox", ...props });
+  return h("label", { class: "tick" }, input, h("span", null, label));
+}
+
+/** @param {string} summary @param {Props | null} props @param {Child[]} children */
 export function disclosure(summary, props, ...children) {
   return h("details", props, h("summary", null, summary), children);
 }
 
+/** @param {Child[]} items @param {string} [look] */
 export function list(items, look) {
-  return h(
-    "ul",
-    { class: classes("plain", look) },
-    items.map((item) => h("li", null, item)),
-  );
+  const entries = items.map((item) => h("li", null, item));
+  return h("ul", { class: classes("plain", look) }, entries);
 }
 
-/** The reader's messages put a recipe's keys in backticks. */
+/** The reader's messages put a recipe's keys in backticks. @param {string} text */
 export function worded(text) {
   return text.split(/`([\w ]+)`/).map((part, place) => (place % 2 ? h("code", null, part) : part));
 }
 
+/** @param {number} count @param {string} one */
 export function counted(count, one, many = `${one}s`) {
   return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 }
 
+/** @param {string} text */
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-
-export function textOf(value) {
-  if (Array.isArray(value)) return value.map(textOf).join(", ");
-  if (typeof value !== "object") return String(value ?? "");
-  return Object.entries(value)
-    .map(([key, each]) => `${key}: ${textOf(each)}`)
-    .join("; ");
-}

@@ -1,204 +1,226 @@
-// What the page shows. The recipe is the only thing that it changes, and every change is saved.
+// What the page shows. The server holds the review: the page names an edit, and shows the outcome.
+// Requests take turns, so an old answer never overwrites a newer.
 
-import { request, upload } from "./api.js";
-import { alignFitLists } from "./recipe.js";
+import * as api from "./api.js";
 
-const CONFLICT = 409;
-const POLL_MILLISECONDS = 400;
+export const CHANGED_ELSEWHERE =
+  "The review was changed in another window, so your last change was not saved. " +
+  "The page now shows it as it was saved there.";
 
 export const state = {
+  /** @type {Step} */
   step: "open",
-  reviews: null, // those on disk
-  review: null, // the open one's name, document, revision and text
-  reading: null, // what the server made of the recipe
-  run: null, // the analysis in progress, and the results on disk
-  outcome: 0, // the one on show beside the sheet
-  past: [], // earlier documents, for undo
-  unsaved: false,
-  busy: "", // what the user is waiting for
+  /** Those on disk. @type {Server.ListedReview[]} */
+  reviews: [],
+  /** @type {Shown | null} */
+  shown: null,
+  /** Earlier states, for undo. @type {Server.SavedReview[]} */
+  past: [],
+  /** How many of the user's requests are still to be answered. */
+  pending: 0,
+  /** Counts the times that the review was loaded, as against changed from this page. */
+  loads: 0,
+  /** The entries that the server refused, by field. @type {Map<string, {entry: Server.SetKey["value"], reason: string}>} */
+  refusals: new Map(),
+  /** What the user is waiting for. */
+  busy: "",
   alert: "",
 };
 
-let redraw = () => {};
-let saving = null;
-let isReading = false;
-let lastAsked = Promise.resolve();
-let nextPoll;
+const listeners = { redraw() {}, saved() {} };
+/** @type {Promise<unknown>} */
+let lastInLine = Promise.resolve();
+let lastMishap = "";
 
-export function onChange(listener) {
-  redraw = listener;
+/** @param {typeof listeners} given */
+export function listen(given) {
+  Object.assign(listeners, given);
 }
 
+/** @param {Partial<typeof state>} changes */
 export function update(changes) {
   Object.assign(state, changes);
-  redraw();
+  listeners.redraw();
 }
 
-/** Do something that the server may refuse, and show its reason. */
-export async function attempt(action, busy = "") {
-  if (busy) update({ busy, alert: "" });
+export const isRunning = () => state.shown?.run.state === "running";
+
+/**
+ * Do something for the user, in its turn. Gives the reason if it is refused, and otherwise "".
+ * @param {() => Promise<unknown>} action
+ * @param {(reason: string) => void} [conclude] is told the same, before the page is redrawn
+ */
+export async function perform(action, conclude) {
+  update({ pending: state.pending + 1 });
   try {
-    await action();
-  } catch (error) {
-    if (error.status === undefined) throw error;
-    update({ alert: error.message });
+    const reason = await inTurn(action);
+    conclude?.(reason);
+    return reason;
   } finally {
-    if (busy) update({ busy: "" });
+    update({ pending: state.pending - 1 });
   }
 }
 
-export const isRunning = () => state.run?.state === "running";
-export const isReadingCurrent = () =>
-  !state.unsaved && !isReading && state.reading?.revision === state.review.revision;
-
-export async function loadReview(name) {
-  await saving;
-  const review = await request("GET", [name]);
-  update({ review, outcome: 0, reading: null, run: null, past: [], unsaved: false });
-  attempt(refreshReading);
-  await refreshRun();
+/**
+ * The same, with a refusal shown at the top of the page.
+ * @param {() => Promise<unknown>} action
+ * @param {string} [busy] what the user is waiting for
+ */
+export function attempt(action, busy = "") {
+  Object.assign(state, { busy, alert: "" });
+  return perform(action, (reason) =>
+    Object.assign(state, { busy: "", alert: reason || state.alert }),
+  );
 }
 
-/** `change` alters a copy of the recipe's document. */
-export function edit(change) {
-  const before = state.review.document;
-  const document = structuredClone(before);
-  change(document);
-  alignFitLists(before, document);
-  replaceDocument(document, [...state.past, before]);
+/** @param {() => Promise<unknown>} action */
+function inTurn(action) {
+  const done = lastInLine.then(action).then(
+    () => "",
+    (error) => {
+      if (error instanceof api.Refusal) return error.message;
+      throw error;
+    },
+  );
+  lastInLine = done.catch(() => {});
+  return done;
 }
 
-export function showOutcome(outcome) {
-  attempt(() => refreshReading({ outcome }));
+/** Open a review afresh. To be called in a turn. @param {string} name */
+export async function load(name) {
+  const outcome = state.shown?.review.name === name ? state.shown.reading.outcome : 0;
+  await show(await api.getReview(name), outcome);
+  // To undo now would undo what was done elsewhere.
+  Object.assign(state, { past: [], loads: state.loads + 1, refusals: new Map() });
 }
+
+/** @param {Server.SavedReview} review @param {number} wanted the outcome's position */
+async function show(review, wanted) {
+  let reading = await api.getReading(review.name, wanted);
+  const last = Math.max(0, reading.tabs.length - 1);
+  if (wanted > last) reading = await api.getReading(review.name, last);
+  const run = await api.getRun(review.name);
+  if (run.revision === review.revision) state.shown = { review, reading, run };
+  else await load(review.name);
+}
+
+/**
+ * An action that has the server change the review. It is refused if the review has been changed
+ * elsewhere since the user `saw` it, since "the second outcome" may then be another.
+ * @param {(review: Server.SavedReview) => Promise<Server.SavedReview>} send
+ * @param {{saw?: number, outcome?: number, past?: (before: Server.SavedReview) => Server.SavedReview[]}} options
+ */
+function changing(
+  send,
+  { saw = state.loads, outcome, past = (before) => [...state.past, before] },
+) {
+  return async () => {
+    if (!state.shown || saw !== state.loads) throw new api.Refusal(CHANGED_ELSEWHERE, api.CONFLICT);
+    const { review: before, reading } = state.shown;
+    const review = await send(before).catch(followConflict);
+    if (review.text !== before.text) state.past = review.sheet === before.sheet ? past(before) : [];
+    state.alert = review.notice;
+    listeners.saved();
+    await show(review, outcome ?? reading.outcome);
+  };
+}
+
+/** @param {api.Refusal} refusal @returns {Promise<never>} */
+async function followConflict(refusal) {
+  if (refusal.status === api.CONFLICT) await follow();
+  throw refusal;
+}
+
+/**
+ * An action that makes an edit, and then shows the `outcome` at this position, if one is given.
+ * @param {Server.Edit} edit @param {{saw?: number, outcome?: number}} [options]
+ */
+export const editing = (edit, options = {}) =>
+  changing((review) => api.saveChange(review, { edit }), options);
+
+/** @param {Server.Edit} edit @param {{outcome?: number}} [options] */
+export const edit = (edit, options) => attempt(editing(edit, options));
+
+/** @param {Server.Field} field */
+export const idOf = (field) => JSON.stringify(field.edit);
+
+/**
+ * Give a field a value. A refusal is kept for that field to show.
+ * @param {Server.Field} field @param {Server.Field["value"]} entry
+ */
+export function enter(field, entry) {
+  return perform(editing({ ...field.edit, value: entry }), (reason) => {
+    state.refusals.delete(idOf(field));
+    if (reason) state.refusals.set(idOf(field), { entry, reason });
+  });
+}
+
+/** An action that saves the recipe as it was typed. @param {string} text @param {number} saw */
+export const savingText = (text, saw) =>
+  changing((review) => api.saveChange(review, { text }), { saw });
+
+/** An action that takes a mended sheet. @param {File[]} files */
+export const replacingSheet = (files) => changing((review) => api.replaceSheet(review, files), {});
 
 export function undo() {
-  replaceDocument(state.past.at(-1), state.past.slice(0, -1));
-}
-
-function replaceDocument(document, past) {
-  if (isRunning()) return update({ alert: "Nothing can be changed while an analysis is running." });
-  state.review.document = document;
-  update({ past, outcome: outcomeWithin(document), unsaved: true, alert: "" });
-  save();
-}
-
-/** One request at a time: changes made meanwhile go in the next. */
-export function save() {
-  saving ??= attempt(sendChanges).finally(() => (saving = null));
-  return saving;
-}
-
-async function sendChanges() {
-  const review = state.review;
-  try {
-    while (state.unsaved) {
-      const { document, revision } = review;
-      const saved = await request("PUT", [review.name], { body: { document, revision } });
-      Object.assign(review, { revision: saved.revision, text: saved.text });
-      update({ unsaved: review.document !== document, alert: saved.notice });
-    }
-  } catch (error) {
-    if (error.status === CONFLICT) {
-      update({ review: await request("GET", [review.name]), outcome: 0, unsaved: false, past: [] });
-    }
-    throw error;
-  } finally {
-    if (!state.unsaved) attempt(() => Promise.all([refreshReading(), refreshRun()]));
-  }
-}
-
-/** Save the recipe as the user typed it. A refusal is thrown, for the editor to show. */
-export const saveText = (text) =>
-  rewrite((name, revision) => request("PUT", [name], { body: { text, revision } }));
-
-/** Start again from the reader's draft of this one of the workbook's sheets. */
-export function redraft(sheet) {
-  const send = (name, revision) => request("PUT", [name], { body: { draft: { sheet }, revision } });
-  return attempt(() => rewrite(send), "Reading…");
-}
-
-export function replaceSheet(files) {
-  return attempt(() => rewrite((name) => upload([name], files)), "Reading…");
-}
-
-/** Have the server change the recipe. */
-async function rewrite(send) {
-  await saving;
-  const { name, revision, document } = state.review;
-  const review = await send(name, revision);
-  const past = document.file === review.document.file ? [...state.past, document] : [];
-  update({
-    review,
-    past,
-    outcome: outcomeWithin(review.document),
-    unsaved: false,
-    alert: review.notice,
-  });
-  attempt(() => Promise.all([refreshReading(), refreshRun()]));
-}
-
-const outcomeWithin = (document) =>
-  Math.max(0, Math.min(state.outcome, document.outcome.length - 1));
-
-async function refreshReading(changes = {}) {
-  const isAsking = isReading;
-  isReading = true;
-  update(changes);
-  if (isAsking) return;
-  try {
-    let review, revision, outcome;
-    // Again, if the recipe or the tab changed while the server was reading.
-    while (review !== state.review || revision !== review.revision || outcome !== state.outcome) {
-      ({ review, outcome } = state);
-      revision = review.revision;
-      const reading = await request("GET", [review.name, "reading"], { query: { outcome } });
-      if (review === state.review) update({ reading });
-      if (
-        review === state.review &&
-        revision === review.revision &&
-        reading.revision !== revision
-      ) {
-        await followDisk();
-      }
-    }
-  } finally {
-    isReading = false;
-    redraw();
-  }
-}
-
-/** Another window, or an editor, may have changed the recipe. */
-async function followDisk() {
-  await saving;
-  const before = state.review;
-  const review = await request("GET", [before.name]);
-  if (before !== state.review || state.unsaved || review.revision === before.revision) return;
-  update({ review, outcome: outcomeWithin(review.document), past: [] });
-}
-
-/** GET asks about the analysis, POST starts one, and DELETE cancels it. */
-export async function refreshRun(method = "GET", query = {}) {
-  const { name } = state.review;
-  // In turn, so that an old answer never overwrites a newer.
-  const asked = lastAsked.then(() => request(method, [name, "run"], { query }));
-  lastAsked = asked.catch(() => {});
-  const run = await asked;
-  if (name !== state.review.name) return;
-  update({ run });
-  clearTimeout(nextPoll);
-  if (isRunning()) nextPoll = setTimeout(() => attempt(refreshRun), POLL_MILLISECONDS);
-}
-
-export async function startRun(task) {
-  if (state.busy) return;
-  const start = async () => {
-    await save();
-    if (!state.unsaved) await refreshRun("POST", { task });
+  /** @param {Server.SavedReview} review */
+  const send = async (review) => {
+    const { text, set_aside } = state.past.at(-1) ?? review;
+    state.refusals.clear();
+    return api.saveChange(review, { text, set_aside });
   };
-  await attempt(start, "Starting…");
+  return attempt(changing(send, { past: () => state.past.slice(0, -1) }));
 }
 
-export function placeOf(step, name = state.review?.name) {
-  return name ? `#${encodeURIComponent(name)}/${step}` : "#";
+/** @param {number} outcome its position */
+export function showOutcome(outcome) {
+  return attempt(async () => {
+    state.refusals.clear();
+    if (state.shown) await show(state.shown.review, outcome);
+  });
+}
+
+/** Gives the reason if it did not start. @param {"fit" | "sensitivity"} task */
+export function startRun(task) {
+  // The user did not choose the seed, so has no need to undo that.
+  const seeding = changing((review) => api.saveChange(review, { edit: { kind: "ChooseSeed" } }), {
+    past: () => state.past,
+  });
+  return attempt(async () => {
+    if (task === "fit") await seeding();
+    if (!state.shown) return;
+    state.shown.run = await api.startRun(state.shown.review, task).catch(followConflict);
+    listeners.saved();
+  }, "Starting…");
+}
+
+export function cancelRun() {
+  return attempt(async () => {
+    if (state.shown) state.shown.run = await api.cancelRun(state.shown.review.name);
+  });
+}
+
+/** Catch up with a run, and with what another window or an editor has done. */
+export async function catchUp() {
+  const seen = () => JSON.stringify([state.loads, state.shown?.run, state.alert]);
+  const before = seen();
+  const mishap = await inTurn(follow);
+  // Each is said once, and taken back when it has passed.
+  if (mishap !== lastMishap && (mishap || state.alert === lastMishap)) state.alert = mishap;
+  lastMishap = mishap;
+  if (seen() !== before) update({});
+}
+
+async function follow() {
+  if (!state.shown) return;
+  const { name, revision } = state.shown.review;
+  try {
+    const run = await api.getRun(name);
+    if (run.revision === revision) state.shown.run = run;
+    else await load(name);
+  } catch (error) {
+    if (!(error instanceof api.Refusal && error.status === api.NOT_FOUND)) throw error;
+    const alert = `“${name}” has been renamed or deleted in another window.`;
+    Object.assign(state, { shown: null, step: "open", alert, reviews: await api.listReviews() });
+  }
 }

@@ -3,38 +3,28 @@
 import { vocabulary } from "../api.js";
 import { h } from "../dom.js";
 import { counted, tick } from "../parts.js";
-import { BLANK, spliceOutcomes } from "../recipe.js";
-import { edit, showOutcome, state } from "../store.js";
+import { edit } from "../store.js";
 
+/** @param {Server.CochraneAnalysis[]} analyses */
 export function analysesList(analyses) {
-  const chosen = state.review.document.outcome;
-  const placeOf = ({ number, name, entry }) =>
-    chosen.findIndex(
-      (each, place) =>
-        String(each.name) === number || (place === entry && name.startsWith(each.name)),
-    );
-  const toggle = (analysis) => (isOn) => {
-    const place = placeOf(analysis);
-    edit((recipe) => {
-      delete recipe.outcomes;
-      if (isOn) spliceOutcomes(recipe, chosen.length, 0, [{ name: analysis.number }]);
-      else spliceOutcomes(recipe, place, 1, [], [analysis.number, analysis.name]);
-      if (!recipe.outcome.length) recipe.outcomes = BLANK;
-    });
-    showOutcome(isOn ? chosen.length : 0);
-  };
-  const row = (analysis) => {
-    const isOn = placeOf(analysis) >= 0;
-    return tick(
+  const ticked = analyses.filter(({ entry }) => entry !== null).length;
+  /** @param {Server.CochraneAnalysis} analysis */
+  const row = ({ number, name, studies, entry }) =>
+    tick(
       [
-        h("span", null, `${analysis.number} ${analysis.name}`),
-        h("small", null, counted(analysis.studies, "study", "studies")),
+        h("span", null, `${number} ${name}`),
+        h("small", null, counted(studies, "study", "studies")),
       ],
-      isOn,
-      toggle(analysis),
-      { disabled: !isOn && chosen.length >= vocabulary.most_outcomes },
+      {
+        checked: entry !== null,
+        disabled: entry === null && ticked >= vocabulary().most_outcomes,
+        onchange: ({ currentTarget: { checked } }) =>
+          edit(
+            { kind: "ChooseAnalysis", number, is_chosen: checked },
+            { outcome: checked ? ticked : 0 },
+          ),
+      },
     );
-  };
   return h(
     "div",
     { class: "values analyses", role: "group", "aria-label": "Analyses" },

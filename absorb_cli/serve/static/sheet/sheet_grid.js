@@ -1,13 +1,12 @@
 // The sheet itself, with each column's role above it and each fault at its cell.
 
-import { request } from "../api.js";
+import { getCells } from "../api.js";
 import { classes, h } from "../dom.js";
 import { Grid } from "../grid.js";
-import { asList, keyOf, outcomeName } from "../recipe.js";
-import { attempt, isRunning, state } from "../store.js";
-import { openRoleMenu } from "./role_menu.js";
-import { columnOf, rolesOf } from "./roles.js";
+import { isRunning, perform } from "../store.js";
+import { openRoleMenu, openRowMenu } from "./menus.js";
 
+/** @type {unknown[]} */
 const SHARED_FIELDS = ["n", "label_column"];
 const PAGE_ROWS = 200;
 const LINE_WIDTH = 52;
@@ -16,135 +15,114 @@ const [PIXELS_PER_LETTER, PIXELS_PER_BOLD_LETTER] = [7.4, 8.4];
 const [NARROWEST, WIDEST, PADDING] = [120, 230, 22];
 
 const grid = new Grid("sheet");
-let pages = { of: null };
-let revealed;
+/** The rows that have been fetched, by the first of each page. */
+let pages = { of: "", rows: /** @type {Map<number, Server.CellPage["rows"]>} */ (new Map()) };
+let lastShown = { name: "", outcome: 0 };
 
-export function sheetGrid(table) {
-  const roles = Map.groupBy(
-    rolesOf(state.review.document, state.outcome, table),
-    (role) => role.column,
-  );
-  const faults = new Map(table.faults.map((fault) => [`${fault.row},${fault.column}`, fault.text]));
-  const used = new Set(table.used_rows);
-  const [study] = asList(keyOf(state.review.document, state.outcome, "study"));
-  const studyColumn = study === undefined ? -1 : columnOf(table, study);
-  const rowOf = pager(table);
-  const readers = otherReaders(table);
+/** @param {Shown} shown @param {Server.ShownSheet} sheet */
+export function sheetGrid(shown, sheet) {
+  const roles = Map.groupBy(sheet.roles, (role) => role.column);
+  const faults = new Map(sheet.faults.map((fault) => [`${fault.row},${fault.column}`, fault.text]));
+  const used = new Set(sheet.used_rows);
+  const study = sheet.roles.find(({ path }) => String(path) === "study")?.column ?? -1;
+  const rowOf = pager(shown, sheet.identity);
 
+  /** @param {number} row @param {number} place the row's number stands at 0 */
   function cell(row, place) {
     const column = place - 1;
-    if (row < 0)
-      return place
-        ? header(table, column, roles.get(column), readers.get(column))
-        : { content: "Row", look: "line" };
-    const [line, ...cells] = rowOf(row) ?? [];
+    if (row < 0) {
+      return place ? header(sheet, column, roles.get(column)) : { content: "Row", look: "line" };
+    }
     const fault = faults.get(`${row},${place ? column : null}`);
-    const text = place ? (cells[column] ?? "") : (line ?? "…");
-    const isUnused = !used.has(row);
+    const text = String(rowOf(row)?.[place] ?? (place ? "" : "…"));
     const look = classes(
-      place ? (roles.get(column)?.[0].look ?? "unread") : "line",
-      table.is_numeric[column] && "number",
-      isUnused && "unused",
+      place ? (roles.get(column)?.[0]?.look ?? "unread") : "line button",
+      sheet.is_numeric[column] && "number",
+      !used.has(row) && "unused",
       fault && "faulty",
     );
-    return {
-      content: [text, fault && h("span", { class: "unseen" }, ` ${fault}`)],
-      look,
-      title: fault ?? text,
-    };
+    const content = [text, fault && h("span", { class: "unseen" }, ` ${fault}`)];
+    return { content, look, title: fault ?? text };
   }
 
-  revealResults(roles);
+  revealResults(shown, sheet);
   return grid.show({
     label: "Your sheet. Press Enter in a column to say what it holds.",
-    rowCount: table.row_count,
+    rowCount: sheet.row_count,
     rowHeight: 28,
     headerHeight: 92,
-    widths: [
-      LINE_WIDTH,
-      ...table.lengths.map((letters, column) => widthOf(letters, table.headers[column])),
-    ],
-    pinned: studyColumn < 0 ? undefined : studyColumn + 1,
+    widths: [LINE_WIDTH, ...sheet.lengths.map((letters, i) => widthOf(letters, sheet.headers[i]))],
+    pinned: study < 0 ? undefined : study + 1,
     cell,
-    activate: (row, place, element) =>
-      place && !isRunning() && openRoleMenu(table, place - 1, element),
-    clicksActivate: (row) => row < 0,
+    activate(row, place, anchor) {
+      const line = row >= 0 && rowOf(row)?.[0];
+      if (isRunning()) return;
+      if (place) openRoleMenu(sheet, place - 1, anchor);
+      else if (line) openRowMenu(shown.reading, row, Number(line), anchor);
+    },
+    clickActivates: (row, place) => row < 0 || place === 0,
   });
 }
 
+/** @param {number} row @param {number | null} column */
 export function showCell(row, column) {
   grid.goTo(row, (column ?? -1) + 1);
 }
 
-function widthOf(letters, title) {
+/** @param {number} letters in the longest cell */
+function widthOf(letters, title = "") {
   const longestWord = Math.max(...title.split(" ").map((word) => word.length));
   const wanted =
     Math.max(letters * PIXELS_PER_LETTER, longestWord * PIXELS_PER_BOLD_LETTER) + PADDING;
   return Math.round(Math.min(WIDEST, Math.max(NARROWEST, wanted)));
 }
 
-/** The name of another outcome that reads each column, so that it does not look overlooked. */
-function otherReaders(table) {
-  const recipe = state.review.document;
-  const placeOf = (index) =>
-    JSON.stringify(["sheet", "header"].map((key) => keyOf(recipe, index, key)));
-  const others = [...recipe.outcome.keys()].filter(
-    (i) => i !== state.outcome && placeOf(i) === placeOf(state.outcome),
-  );
-  return new Map(
-    others
-      .reverse()
-      .flatMap((index) =>
-        rolesOf(recipe, index, table).map(({ column }) => [column, outcomeName(recipe, index)]),
-      ),
-  );
+/**
+ * A sheet opens at its start. When the user turns to another outcome, its results come into view.
+ * @param {Shown} shown @param {Server.ShownSheet} sheet
+ */
+function revealResults({ review: { name }, reading: { outcome } }, { roles }) {
+  const before = lastShown;
+  lastShown = { name, outcome };
+  if (name === before.name && outcome === before.outcome) return;
+  const own = roles.filter(({ path }) => path.length > 1 && !SHARED_FIELDS.includes(path.at(-1)));
+  const columns = name === before.name && own.length ? own.map(({ column }) => column + 1) : [0];
+  queueMicrotask(() => grid.reveal(columns));
 }
 
-/** Bring the outcome's results into view, when it is first shown. */
-function revealResults(roles) {
-  const shown = `${state.review.name} ${state.outcome}`;
-  if (shown === revealed || state.reading.outcome !== state.outcome) return;
-  revealed = shown;
-  const columns = [...roles].filter(([, own]) =>
-    own.some(({ path }) => path?.length > 1 && !SHARED_FIELDS.includes(path.at(-1))),
-  );
-  requestAnimationFrame(() => columns.length && grid.reveal(columns.map(([column]) => column + 1)));
-}
-
-function header(table, column, roles = [], reader) {
-  const unused = reader ? `for ${reader}` : "not used";
+/** @param {Server.ShownSheet} sheet @param {number} column @param {Server.ColumnRole[]} [roles] */
+function header({ headers, references, readers }, column, roles = []) {
   const owners = [...new Set(roles.map(({ owner }) => owner))].join(", ");
-  const what = roles.map((role) => role.what).join(", ");
+  const unused = readers[column] ? `for ${readers[column]}` : "not used";
+  const what = roles.map((role) => role.what).join(", ") || unused;
   const content = [
-    h("span", { class: "title" }, table.headers[column] || table.references[column]),
-    h(
-      "span",
-      { class: "role" },
-      owners && h("b", null, owners, " "),
-      h("span", null, what || unused),
-    ),
+    h("span", { class: "title" }, headers[column] || references[column]),
+    h("span", { class: "role" }, owners && h("b", null, owners, " "), h("span", null, what)),
   ];
-  const title = `${table.headers[column]}: ${owners} ${what || unused}`;
+  const title = `${headers[column]}: ${owners} ${what}`;
   return { content, look: classes("column", roles[0]?.look ?? "unread"), title };
 }
 
-/** Gives a row as [line, ...cells], or nothing while its page is on its way. */
-function pager(table) {
-  if (pages.of !== table.identity) pages = { of: table.identity };
-  const [mine, outcome] = [pages, state.reading.outcome];
-  return (row) => {
+/**
+ * Gives a row as its number and then its cells, or nothing while its page is on its way.
+ * @param {Shown} shown @param {string} identity
+ */
+function pager({ review, reading }, identity) {
+  if (pages.of !== identity) pages = { of: identity, rows: new Map() };
+  const mine = pages;
+  /** @param {number} start */
+  const fetchPage = async (start) => {
+    const page = await getCells(review.name, reading.outcome, start);
+    // The recipe may have moved on to another table meanwhile.
+    if (page.identity === identity) mine.rows.set(start, page.rows);
+  };
+  return (/** @type {number} */ row) => {
     const start = row - (row % PAGE_ROWS);
-    if (!(start in mine)) {
-      mine[start] = [];
-      attempt(async () => {
-        const query = { outcome, start };
-        const { identity, rows } = await request("GET", [state.review.name, "cells"], { query });
-        // The recipe may have moved on to another table meanwhile.
-        if (identity !== mine.of) return void (mine.of = null);
-        mine[start] = rows;
-        grid.draw();
-      });
+    if (!mine.rows.has(start)) {
+      mine.rows.set(start, []);
+      // Not while the page is being drawn.
+      queueMicrotask(() => perform(() => fetchPage(start)));
     }
-    return mine[start][row - start];
+    return mine.rows.get(start)?.[row - start];
   };
 }

@@ -1,114 +1,120 @@
 // Tick some of a column's values: to choose rows, to turn signs, or to make outcomes of them.
 
-import { request } from "../api.js";
-import { dialogForm, openDialog, redrawDialog } from "../dialog.js";
+import { getValues } from "../api.js";
+import { dialogForm, openDialog, redrawDialog, textIn } from "../dialog.js";
 import { h } from "../dom.js";
-import { button, callout, counted, field, select, tick } from "../parts.js";
-import { outcomeName, same, splitOutcome } from "../recipe.js";
-import { attempt, edit, state, update } from "../store.js";
-import { columnOf, filtersOf, setFilter } from "./roles.js";
+import { button, callout, counted, labelled, select, textBox, tick } from "../parts.js";
+import { attempt, editing } from "../store.js";
 
-export function chooseRows(table, start) {
-  const index = state.outcome;
-  const recipe = state.review.document;
-  const column = columnOf(table, start.reference);
-  const isTurn = start.key === "turn";
-  const others = filtersOf(recipe, index).filter(
-    (each) => columnOf(table, each.reference) === column && (each.key === "turn") === isTurn,
-  );
-  const old = start.values ? start : others[0];
-  let rule = { key: (old ?? start).key, isTop: (old ?? start).isTop };
-  const name = outcomeName(recipe, index);
-  const rules = [
-    [{ key: "keep", isTop: false }, `are the rows of ${name}; other studies have a gap`],
-    [{ key: "drop", isTop: false }, `are not rows of ${name}`],
-    [{ key: "keep", isTop: true }, "are the whole review; other rows and studies are left out"],
-    [{ key: "drop", isTop: true }, "are left out of the whole review"],
+/**
+ * @param {Shown} shown @param {number} column @param {boolean} isTurn
+ * @param {number} [place] among the sheet's rules, of the one to change
+ */
+export function chooseRows(shown, column, isTurn, place) {
+  const { outcome, tabs, sheet } = shown.reading;
+  const [rules, name] = [sheet?.rules ?? [], tabs[outcome]?.title];
+  const rule =
+    place ?? rules.findIndex((each) => each.column === column && (each.key === "turn") === isTurn);
+  const old = rules[rule];
+  /** @type {{key: Server.SetRule["key"], is_top: boolean, words: string}[]} */
+  const kinds = [
+    { key: "keep", is_top: false, words: `are the rows of ${name}` },
+    { key: "drop", is_top: false, words: `are not rows of ${name}` },
+    { key: "keep", is_top: true, words: "are the whole review" },
+    { key: "drop", is_top: true, words: "are left out of the whole review" },
   ];
-  const intro = () =>
-    isTurn
-      ? h(
-          "p",
-          null,
-          "Tick the values that mark a scale running the other way. Those rows’ effects change sign.",
-        )
-      : field(
-          "Rows with the ticked values",
-          select(rules, rule, (chosen) => {
-            rule = chosen;
-            redrawDialog();
-          }),
-        );
-  const apply = (values) =>
-    edit((next) => {
-      if (old) setFilter(next, index, old, []);
-      setFilter(next, index, { ...rule, reference: start.reference }, values);
-    });
-  const title = `${isTurn ? "Turn signs" : "Choose rows"} by “${start.reference}”`;
-  return chooseValues({
-    title,
-    column,
-    intro,
-    ticked: old?.values ?? [],
-    apply,
+  let kind = Math.max(
+    0,
+    kinds.findIndex(({ key, is_top }) => key === old?.key && is_top === old.is_top),
+  );
+  const choices = kinds.map(({ words }, value) => ({ value: String(value), words }));
+  /** @type {Props["onchange"]} */
+  const onchange = ({ currentTarget }) => (kind = Number(currentTarget.value));
+  return chooseValues(shown, {
+    title: `${isTurn ? "Turn signs" : "Choose rows"} by “${sheet?.references[column] ?? old?.words}”`,
+    query: { outcome, column: Math.max(column, 0), rule: old ? rule : rules.length },
+    intro: () =>
+      isTurn
+        ? h(
+            "p",
+            null,
+            "Tick the values that mark a scale running the other way. Those rows’ effects change sign.",
+          )
+        : labelled(
+            "Rows with the ticked values",
+            select(choices, String(kind), { onchange }),
+            "A study with no rows in an outcome has a gap there. One with none in the review is left out.",
+          ),
+    editFor(values) {
+      const { key = "turn", is_top = false } = (!isTurn && kinds[kind]) || {};
+      return { kind: "SetRule", outcome, column, key, is_top, values, replaces: old ? rule : null };
+    },
     takesPattern: true,
   });
 }
 
-export function chooseOutcomes(table, column) {
-  const index = state.outcome;
-  const reference = table.references[column];
-  const ticked = state.review.document.outcome.flatMap(({ keep }) => keep?.[reference] ?? []);
-  const intro = () =>
-    h("p", null, "Each ticked value becomes an outcome, read from the same columns.");
-  const apply = (values) => {
-    if (!values.length) return;
-    update({ outcome: 0 });
-    edit((next) => splitOutcome(next, index, reference, values));
-  };
-  return chooseValues({ title: `Outcomes in “${reference}”`, column, intro, ticked, apply });
+/** @param {Shown} shown @param {number} column */
+export function chooseOutcomes(shown, column) {
+  const { outcome, sheet } = shown.reading;
+  return chooseValues(shown, {
+    title: `Outcomes in “${sheet?.references[column]}”`,
+    query: { outcome, column },
+    intro: () => h("p", null, "Each ticked value becomes an outcome, read from the same columns."),
+    editFor: (values) => ({ kind: "SplitOutcome", outcome, column, values }),
+  });
 }
 
-function chooseValues({ title, column, intro, ticked, apply, takesPattern }) {
+/**
+ * @param {Shown} shown
+ * @param {object} about
+ * @param {string} about.title
+ * @param {Parameters<typeof getValues>[1]} about.query
+ * @param {() => Child} about.intro
+ * @param {(values: string[]) => Server.Edit} about.editFor
+ * @param {boolean} [about.takesPattern]
+ */
+function chooseValues({ review }, { title, query, intro, editFor, takesPattern }) {
   return attempt(async () => {
-    const query = { outcome: state.outcome, column };
-    const { values, more } = await request("GET", [state.review.name, "cells"], { query });
-    const patterns = ticked.filter((each) => !values.some(([value]) => same(value, each)));
-    const all = [...patterns.map((pattern) => [String(pattern), null]), ...values];
-    const isTicked = all.map(([value]) => ticked.some((each) => same(each, value)));
-    const tickAll = (isOn) => () => {
-      isTicked.fill(isOn);
-      redrawDialog();
+    const found = await getValues(review.name, query);
+    const counts = new Map(found.values);
+    const all = [...found.patterns, ...counts.keys()];
+    let ticked = new Set([...found.patterns, ...found.ticked]);
+    /** @param {string} text @param {string[]} values */
+    const tickOnly = (text, values) => {
+      const onclick = () => {
+        ticked = new Set(values);
+        redrawDialog();
+      };
+      return button(text, onclick, { class: "quiet" });
     };
-    const row = ([value, count], place) =>
-      tick(
+    /** @param {string} value */
+    const row = (value) => {
+      const count = counts.get(value);
+      return tick(
         [value || h("i", null, "(blank)"), count && h("small", null, counted(count, "row"))],
-        isTicked[place],
-        (isOn) => (isTicked[place] = isOn),
+        {
+          checked: ticked.has(value),
+          onchange: ({ currentTarget }) =>
+            currentTarget.checked ? ticked.add(value) : ticked.delete(value),
+        },
       );
-    const submit = (form) => {
-      const chosen = all.filter((_, place) => isTicked[place]).map(([value]) => value);
-      apply([...chosen, ...[form.get("pattern")?.trim()].filter(Boolean)]);
+    };
+    /** @param {FormData} form @param {number} saw */
+    const applying = (form, saw) => {
+      const pattern = textIn(form, "pattern").trim();
+      const values = [...all.filter((value) => ticked.has(value)), ...(pattern ? [pattern] : [])];
+      return editing(editFor(values), { saw });
     };
     openDialog(title, () =>
       dialogForm(
         "Apply",
-        submit,
+        applying,
         intro(),
         h("div", { class: "values", role: "group", "aria-label": "Values" }, all.map(row)),
-        h(
-          "div",
-          { class: "actions" },
-          button("Tick all", tickAll(true), { class: "quiet" }),
-          button("Tick none", tickAll(false), { class: "quiet" }),
-        ),
-        more > 0 && callout("info", `${counted(more, "rarer value")} are not listed.`),
+        h("div", { class: "actions" }, tickOnly("Tick all", all), tickOnly("Tick none", [])),
+        found.more > 0 && callout("info", `${counted(found.more, "rarer value")} are not listed.`),
         takesPattern &&
-          field(
-            "Or a pattern",
-            h("input", { type: "text", name: "pattern" }),
-            "A * stands for anything, as in pain*.",
-          ),
+          labelled("Or a pattern", textBox("pattern", ""), "A * stands for anything, as in pain*."),
       ),
     );
   });

@@ -1,78 +1,114 @@
-// Step 4: the model, each outcome's side and threshold, and the rest of [fit].
+// Step 4: the model and the fit's options. The server says which controls there are.
 
 import { vocabulary } from "../api.js";
 import { classes, h } from "../dom.js";
-import { group, keyField, numberInput, ticksInput } from "../fields.js";
+import { fieldView, formView } from "../fields.js";
 import {
   callout,
   capitalised,
   counted,
   disclosure,
   heading,
-  select,
+  list,
+  offerButtons,
   stepLink,
   worded,
 } from "../parts.js";
-import { asList, setFit, setKey } from "../recipe.js";
-import { edit, state } from "../store.js";
+import { questionList } from "../sheet/questions.js";
+import { edit } from "../store.js";
 import { fitButton } from "./results.js";
 
-const { guidance } = vocabulary;
-const SIDES = [
-  ["unknown", "Unknown"],
-  ["higher", "Higher"],
-  ["lower", "Lower"],
-];
-const NO_RISK = "none";
-// These have controls of their own.
-const ASKED = ["favoured", "threshold", "baseline_risk", "subgroup", "moderator", "node_splitting"];
+/** The heading and the lead of each place that an option can be declared for. */
+const SECTIONS = {
+  data: ["Are the studies few, or the events rare?", ""],
+  explore: [
+    "Might the effect differ between kinds of study?",
+    "Optional. Each column that you tick is an analysis of its own. Tick only those that your protocol planned.",
+  ],
+  consistency: ["Do the direct and the indirect evidence agree?", ""],
+};
 
-export function modelStep() {
-  const { table, fit_problem: problem } = state.reading;
-  const { fit = {}, network: isNetwork } = state.review.document;
+/** @param {Shown} shown @param {Server.Matrix} table @param {Server.ModelForm} form */
+export function modelStep(shown, table, form) {
+  const { questions, doubts } = shown.reading;
+  const rest = Object.entries(form.places).flatMap(([place, fields]) =>
+    place in SECTIONS ? [] : fields,
+  );
+  const hasProblem = rest.some((field) => field.problem);
   return [
-    heading("Choose the model", guidance.opening),
-    modelChoice(table, fit),
-    sides(table, fit, isNetwork),
-    isNetwork ? consistency(fit) : explorations(table, fit),
+    heading("Choose the model", vocabulary().guidance.opening),
+    questionList(questions),
+    doubts.length > 0 &&
+      callout(
+        "caution compact",
+        `${counted(doubts.length, "guess", "guesses")} about your sheet will stand in the report until checked. `,
+        stepLink("sheet", "Check the sheet", null),
+      ),
+    modelChoice(table, form.model),
+    byOutcome(table, form.by_outcome),
+    Object.entries(SECTIONS).map(([place, [title, lead]]) => {
+      const fields = form.places[place];
+      const proposals = place === "data" && proposed(form.proposals);
+      return (
+        fields &&
+        h(
+          "section",
+          null,
+          h("h2", null, title),
+          lead && h("p", { class: "lead" }, lead),
+          proposals,
+          formView(fields),
+        )
+      );
+    }),
     disclosure(
       "More options: priors, sampling and the seed",
-      null,
-      h("div", { class: "form" }, otherOptions(fit, isNetwork)),
+      hasProblem ? { open: true } : null,
+      formView(rest),
     ),
-    h("div", { role: "alert" }, problem && callout("fault", worded(problem))),
+    h("div", { role: "alert" }, form.problem && callout("fault", worded(form.problem))),
     h(
       "div",
       { class: "actions" },
-      fitButton(),
-      !fit.model && h("span", { class: "aside" }, "Choose a model above first."),
+      shown.run.is_current && shown.run.report_version
+        ? stepLink("results", "See the results")
+        : fitButton(shown),
+      !form.model && h("span", { class: "aside" }, "Choose a model above first."),
     ),
   ];
 }
 
-function modelChoice(table, fit) {
-  const choose = (model) => () =>
-    edit((recipe) => {
-      setFit(recipe, "model", model);
-      for (const option of vocabulary.refused_options[model]) setFit(recipe, option, undefined);
-    });
-  const facts = { significance: `Your table has ${counted(table.withheld, "gap")} of that kind.` };
+/** @param {Server.Proposal[]} proposals */
+function proposed(proposals) {
+  const lines = proposals.map(({ reason, offer }) => [reason, " ", offerButtons([offer], "quiet")]);
+  return lines.length > 0 && callout("caution compact", list(lines));
+}
+
+/** @param {Server.Matrix} table @param {string} chosen */
+function modelChoice({ withheld, uncorrected }, chosen) {
+  const { guidance, model_names: names } = vocabulary();
+  const gaps = [
+    `Your table has ${counted(withheld, "gap")} of that kind to correct for.`,
+    uncorrected > 0 && ` It leaves out ${counted(uncorrected, "gap")} in studies with no control.`,
+  ];
+  /** @param {[string, Server.ModelGuide]} entry */
   const card = ([model, { question, corrects, fails }]) =>
     h(
       "label",
-      { class: classes("model", fit.model === model && "chosen") },
+      { class: classes("model", chosen === model && "chosen") },
       h("input", {
         type: "radio",
         name: "model",
-        checked: fit.model === model,
-        onchange: choose(model),
+        value: model,
+        checked: chosen === model,
+        onchange: () => edit({ kind: "SetOption", option: "model", value: model }),
       }),
       h(
         "span",
         null,
         h("strong", null, question),
-        facts[model] && h("span", { class: "fact" }, facts[model]),
-        h("span", { class: "name" }, "If so: ", h("b", null, guidance.model_names[model])),
+        model === "significance" && h("span", { class: "fact" }, gaps),
+        h("span", { class: "name" }, "If so: ", h("b", null, names[model])),
         h("small", null, h("b", null, "Corrects for: "), corrects),
         h("small", null, h("b", null, "Goes wrong when: "), fails),
       ),
@@ -86,163 +122,54 @@ function modelChoice(table, fit) {
       { class: "models", role: "radiogroup", "aria-labelledby": "which-model" },
       Object.entries(guidance.models).map(card),
     ),
-    fit.model &&
-      !guidance.models[fit.model] &&
-      callout("info", `The recipe chooses the model “${fit.model}”, under “More options”.`),
+    chosen &&
+      !guidance.models[chosen] &&
+      callout("info", "Another model is chosen, under “More options”."),
     h("p", { class: "aside" }, guidance.limits),
     h(
       "p",
       null,
       h("strong", null, guidance.unpublished.question),
-      " ",
-      guidance.unpublished.advice,
-      " ",
+      ` ${guidance.unpublished.advice} `,
       stepLink("gaps", "Add a study", null),
     ),
   );
 }
 
-function sides({ outcomes }, fit, isNetwork) {
-  /** A list in [fit] has a value for each outcome, or one for all. */
-  const each = (key) =>
-    outcomes.map((_, j) => asList(fit[key]).at(asList(fit[key]).length === 1 ? 0 : j));
-  const setOne = (key, j, blank) => (value) => {
-    const values = each(key)
-      .with(j, value)
-      .map((given, k) => given ?? blank(outcomes[k]));
-    const isEmpty = values.every((given, k) => given === blank(outcomes[k]));
-    edit((recipe) => setFit(recipe, key, isEmpty ? undefined : values));
-  };
-  const sideOf = (outcome, j) => each("favoured")[j] ?? outcome.side ?? "unknown";
-  const setSide = (outcome, j) => (side) => {
-    const inFit = outcomes.map(sideOf).with(j, side);
-    edit((recipe) => {
-      if (fit.favoured || outcome.entry === null) setFit(recipe, "favoured", inFit);
-      else setKey(recipe, outcome.entry, "favoured", side, true);
-    });
-  };
-  const offers = (key) => !isNetwork || vocabulary.options.network.includes(key);
-  const hasRisks = offers("baseline_risk") && outcomes.some((outcome) => outcome.is_risk);
-
-  function row(outcome, j) {
-    const label = (what) => ({ "aria-label": `${what} for ${outcome.name}` });
-    const [threshold, risk] = [each("threshold")[j], each("baseline_risk")[j]];
-    return h(
+/** @param {Server.Matrix} table @param {Server.OptionColumn[]} columns */
+function byOutcome({ outcomes }, columns) {
+  const { side } = vocabulary().guidance;
+  /** @param {string} scope @param {string} text @param {string} hint */
+  const header = (scope, text, hint) => h("th", { scope }, text, hint && h("small", null, hint));
+  const rows = outcomes.map(({ name, measure_name: measure }, place) =>
+    h(
       "tr",
       null,
-      h("th", { scope: "row" }, outcome.name, h("small", null, outcome.measure_name)),
-      h("td", null, select(SIDES, sideOf(outcome, j), setSide(outcome, j), label("Favoured side"))),
-      offers("threshold") &&
-        h(
+      header("row", name, measure),
+      columns.map(({ label, fields }) => {
+        const field = fields[place];
+        // On a narrow page the headings go, and each cell shows its own.
+        return h(
           "td",
-          null,
-          numberInput(
-            threshold === outcome.no_effect ? undefined : threshold,
-            setOne("threshold", j, (other) => other.no_effect),
-            { ...label("Threshold"), placeholder: `${outcome.no_effect} (no effect)` },
-          ),
-        ),
-      hasRisks &&
-        h(
-          "td",
-          null,
-          outcome.is_risk &&
-            numberInput(
-              risk === NO_RISK ? undefined : risk,
-              setOne("baseline_risk", j, () => NO_RISK),
-              { ...label("Baseline risk"), placeholder: "from the controls" },
-            ),
-        ),
-    );
-  }
-
-  const header = (text, hint) => h("th", { scope: "col" }, text, hint && h("small", null, hint));
-  return h(
-    "section",
-    null,
-    h("h2", null, guidance.side.question),
-    h("p", { class: "lead" }, capitalised(guidance.side.advice)),
-    h(
-      "div",
-      { class: "scroll" },
-      h(
-        "table",
-        null,
-        h(
-          "thead",
-          null,
-          h(
-            "tr",
-            null,
-            header("Outcome"),
-            header("Favours the treatment", "what the trialists hoped for"),
-            offers("threshold") &&
-              header("Smallest effect that matters", "optional, on the outcome’s scale"),
-            hasRisks && header("Risk without treatment", "optional: 0.2 for 200 per 1,000"),
-          ),
-        ),
-        h("tbody", null, outcomes.map(row)),
-      ),
+          { "data-label": field && label },
+          field && fieldView(field, { isBare: true }),
+        );
+      }),
     ),
   );
-}
-
-function consistency(fit) {
-  const set = (value) => edit((recipe) => setFit(recipe, "node_splitting", value));
+  const headers = [{ label: "Outcome", hint: "" }, ...columns].map(({ label, hint }) =>
+    header("col", label, hint),
+  );
   return h(
     "section",
     null,
-    h("h2", null, "Do the direct and the indirect evidence agree?"),
-    keyField("node_splitting", vocabulary.keys.fit.node_splitting, fit.node_splitting, set),
-  );
-}
-
-function explorations({ columns }, fit) {
-  const ticks = (key, candidates) =>
+    h("h2", null, side.question),
+    h("p", { class: "lead" }, capitalised(side.advice)),
     h(
-      "div",
-      { class: "values" },
-      ticksInput(
-        candidates.map(({ name }) => [name, name]),
-        fit[key],
-        (value) => edit((recipe) => setFit(recipe, key, value)),
-      ),
-    );
-  const numeric = columns.filter((column) => column.is_numeric);
-  const offered = [
-    [
-      "subgroup",
-      "Subgroups",
-      "An effect for each of the column’s values.",
-      columns.filter((column) => column.has_levels),
-    ],
-    ["moderator", "Moderators", "A slope along the column’s numbers.", numeric],
-  ].filter(([key, , , candidates]) => candidates.length || fit[key]);
-  return (
-    offered.length > 0 &&
-    h(
-      "section",
-      null,
-      h("h2", null, "Might the effect differ between kinds of study?"),
-      h(
-        "p",
-        { class: "lead" },
-        "Optional. Each column that you tick is an analysis of its own. Tick only those that your protocol planned.",
-      ),
-      h(
-        "div",
-        { class: "form" },
-        offered.map(([key, label, hint, candidates]) => group(label, hint, ticks(key, candidates))),
-      ),
-    )
+      "table",
+      { class: "by-outcome" },
+      h("thead", null, h("tr", null, headers)),
+      h("tbody", null, rows),
+    ),
   );
-}
-
-function otherOptions(fit, isNetwork) {
-  const isOffered = (name) => vocabulary.options[isNetwork ? "network" : "fit"].includes(name);
-  return Object.entries(vocabulary.keys.fit)
-    .filter(([name]) => !ASKED.includes(name) && isOffered(name))
-    .map(([name, key]) =>
-      keyField(name, key, fit[name], (value) => edit((recipe) => setFit(recipe, name, value))),
-    );
 }
