@@ -1,11 +1,11 @@
 // Written by scripts/page_types.py from absorb_cli/serve/replies.py: run `make types`.
 declare namespace Server {
-  interface Choice {
+  interface FieldChoice {
     value: string;
     words: string;
   }
   interface Field {
-    choices: Array<Choice>;
+    choices: Array<FieldChoice>;
     control: "choice" | "lines" | "number" | "switch" | "text" | "ticks";
     edit: FieldEdit;
     hint: string;
@@ -18,7 +18,7 @@ declare namespace Server {
     edit: Edit;
     words: string;
   }
-  interface Section {
+  interface FieldSection {
     fields: Array<Field>;
     title: string;
   }
@@ -248,16 +248,11 @@ declare namespace Server {
     hint: string;
     label: string;
   }
-  interface Proposal {
-    offer: Offer;
-    reason: string;
-  }
   interface ModelForm {
     by_outcome: Array<OptionColumn>;
     model: string;
     places: Record<string, Array<Field>>;
     problem: string;
-    proposals: Array<Proposal>;
   }
   interface SharedReading {
     analyses: Array<CochraneAnalysis> | null;
@@ -296,7 +291,7 @@ declare namespace Server {
     problems: Array<ShownProblem>;
     questions: Array<OpenQuestion>;
     revision: string;
-    settings: Array<Section>;
+    settings: Array<FieldSection>;
     sheet: ShownSheet | null;
     sheets: Array<string>;
     table: Matrix | null;
@@ -312,7 +307,7 @@ declare namespace Server {
     ticked: Array<string>;
     values: Array<[string, number]>;
   }
-  interface Treatment {
+  interface NamedArm {
     name: string;
     role: "control" | "left out" | "treatment";
     same_as: string;

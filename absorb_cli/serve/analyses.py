@@ -20,7 +20,7 @@ from absorb_cli.common.errors import InputError
 from absorb_cli.reading.files.source import DATA_ROWS, settings_name
 from absorb_cli.serve.documents import is_network
 from absorb_cli.serve.replies import Results
-from absorb_cli.serve.runs import Command, Run
+from absorb_cli.serve.runs import Command, CommandRun
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder, digest_of
 from absorb_cli.storage.names import (
     RECIPE_FILE,
@@ -62,7 +62,7 @@ class Analyses:
             return [["sensitivity", f"{folder}/{recipe}", "-o", folder], ["report", folder]]
         raise InputError(f'This review has no analysis called "{task}".')
 
-    def start(self, task: str, held: ExitStack) -> Run:
+    def start(self, task: str, held: ExitStack) -> CommandRun:
         """Once it has started, the run takes over what is `held`."""
         commands, inputs = self.commands(task), self.inputs_digest()
         folder, name = self.folder, self._record_name
@@ -79,7 +79,7 @@ class Analyses:
             content = digests | {"messages": kept | earlier | {task: messages}}
             self.review.write({name: json.dumps(content, indent=2)})
 
-        return Run(commands, self.review.path, record, held.pop_all())
+        return CommandRun(commands, self.review.path, record, held.pop_all())
 
     def describe(self) -> Results:
         tasks = [FIT] if self.is_network else [FIT, SENSITIVITY]

@@ -1,4 +1,4 @@
-"""The routes. They are an interface: what a release answered, later ones answer too."""
+"""The routes."""
 
 import json
 import mimetypes

@@ -16,7 +16,7 @@ from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.documents import checked_document, shaped
 from absorb_cli.serve.edits.applying import AnyEdit, apply_edit, converted
 from absorb_cli.serve.edits.base import SetAside, Work
-from absorb_cli.serve.runs import Run, RunState
+from absorb_cli.serve.runs import CommandRun, RunState
 from absorb_cli.serve.sheets import SheetView
 from absorb_cli.serve.views import columns
 from absorb_cli.serve.views.readings import Readings
@@ -32,7 +32,7 @@ class _Started(NamedTuple):
 
     task: str
     inputs: str
-    run: Run
+    run: CommandRun
 
 
 class Desk:
@@ -114,7 +114,7 @@ class Desk:
     ) -> replies.ColumnValues:
         return columns.column_values(*self._sheet(review, outcome), outcome, column, rule)
 
-    def treatments(self, review: ReviewFolder, outcome: int) -> list[replies.Treatment]:
+    def treatments(self, review: ReviewFolder, outcome: int) -> list[replies.NamedArm]:
         _, source, document = self._state_of(review)
         return self._readings.treatments(source, document, outcome)
 
@@ -195,7 +195,7 @@ def _described(review: ReviewFolder, notices: Sequence[Notice] = ()) -> replies.
     }
 
 
-def _progress(run: Run) -> replies.Progress:
+def _progress(run: CommandRun) -> replies.Progress:
     doing, done, planned = run.status
     if planned is not None:
         model = "the uncorrected model" if doing == "nbc" else "the corrected model"

@@ -1,7 +1,4 @@
-"""The JSON that the routes give. The page's types are made from these by scripts/page_types.py.
-
-The routes are an interface: a field may be added, but none is removed or given another meaning.
-"""
+"""The JSON that the routes give. scripts/page_types.py makes the page's types from these."""
 
 from typing import Any, Literal, NotRequired, TypedDict
 
@@ -11,7 +8,7 @@ from absorb_cli.serve.roles import RolePath
 from absorb_cli.serve.runs import RunState
 
 
-class Choice(TypedDict):
+class FieldChoice(TypedDict):
     value: str
     words: str
 
@@ -23,7 +20,7 @@ class Field(TypedDict):
     hint: str
     control: Literal["text", "number", "lines", "choice", "switch", "ticks"]
     value: Entry
-    choices: list[Choice]
+    choices: list[FieldChoice]
     placeholder: str
     # What is wrong with the value that is saved.
     problem: str
@@ -37,7 +34,7 @@ class Offer(TypedDict):
     edit: AnyEdit
 
 
-class Section(TypedDict):
+class FieldSection(TypedDict):
     title: str
     fields: list[Field]
 
@@ -334,18 +331,12 @@ class OptionColumn(TypedDict):
     fields: list[Field | None]
 
 
-class Proposal(TypedDict):
-    reason: str
-    offer: Offer
-
-
 class ModelForm(TypedDict):
     """`places` has the options' controls by the part of the step that they are declared for."""
 
     model: str
     by_outcome: list[OptionColumn]
     places: dict[str, list[Field]]
-    proposals: list[Proposal]
     # Why the fit would be refused, unless that is said at a field.
     problem: str
 
@@ -379,7 +370,7 @@ class ReviewReading(SharedReading):
     fit_problem: str
     outcome_bar: list[Field]
     names_arms: bool
-    settings: list[Section]
+    settings: list[FieldSection]
     model_form: ModelForm | None
 
 
@@ -403,7 +394,7 @@ class ColumnValues(TypedDict):
     patterns: list[str]
 
 
-class Treatment(TypedDict):
+class NamedArm(TypedDict):
     name: str
     studies: int
     role: Literal["control", "treatment", "left out"]

@@ -31,7 +31,7 @@ class RunState(StrEnum):
     CANCELLED = "cancelled"
 
 
-class Run:
+class CommandRun:
     """Commands run in turn, until one fails. If none does, `on_success` gets what they said.
 
     Whatever is `held` is let go at the end.

@@ -84,7 +84,7 @@ export const getCells = (name, outcome, start) =>
  */
 export const getValues = (name, query) => request("GET", [name, "cells"], query);
 
-/** @param {string} name @param {number} outcome @returns {Promise<Server.Treatment[]>} */
+/** @param {string} name @param {number} outcome @returns {Promise<Server.NamedArm[]>} */
 export const getTreatments = (name, outcome) => request("GET", [name, "treatments"], { outcome });
 
 /** @param {string} name @returns {Promise<Server.RunReport>} */

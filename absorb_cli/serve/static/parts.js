@@ -62,7 +62,7 @@ export function textBox(name, value, props = {}) {
   return h("input", { type: "text", name, defaultValue: value, ...props });
 }
 
-/** @param {Server.Choice[]} choices @param {string} value @param {Props} props */
+/** @param {Server.FieldChoice[]} choices @param {string} value @param {Props} props */
 export function select(choices, value, props) {
   const options = choices.map((choice) => h("option", { value: choice.value }, choice.words));
   return h("select", { ...props, value }, options);

@@ -30,7 +30,7 @@ from absorb_cli.serve.edits.keys import (
 )
 from absorb_cli.serve.edits.options import NETWORK, PAIRWISE, SetView, view_of
 from absorb_cli.serve.edits.outcomes import RenameOutcome, SetAnalysed
-from absorb_cli.serve.replies import Effects, Field, Section, ShownSheet
+from absorb_cli.serve.replies import Effects, Field, FieldSection, ShownSheet
 from absorb_cli.serve.roles import RULE_ROLES, STUDY_ROLES, results_of
 from absorb_cli.serve.voice import READING_CONTROLS, capitalised
 from absorb_cli.studies.measures import MEASURE_NAMES
@@ -149,7 +149,7 @@ def settings(
     sheet: ShownSheet | None,
     worksheets: Sequence[str],
     is_cochrane: bool,
-) -> list[Section]:
+) -> list[FieldSection]:
     """Every key that has no control of its own."""
 
     def offered(declared: Mapping[str, Key]) -> Iterator[tuple[str, Key]]:

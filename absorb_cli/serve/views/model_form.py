@@ -60,7 +60,6 @@ def model_form(
         model=shown(fit.get("model")),
         by_outcome=[column for column in by_outcome if any(column["fields"])],
         places=dict(places),
-        proposals=[],
         problem="" if fields else on_page(problem),
     )
 

@@ -41,7 +41,7 @@ _MOST_KEPT = 3
 
 
 @dataclass
-class _Reading:
+class _KeptReading:
     """`source` has the recipe, unless that is faulty. `shared` is made when it is first shown."""
 
     source: Source
@@ -56,7 +56,7 @@ class Readings:
     def __init__(self) -> None:
         self.sheets = Sheets()
         self._lock = threading.RLock()
-        self._kept: dict[tuple[str, ...], _Reading] = {}
+        self._kept: dict[tuple[str, ...], _KeptReading] = {}
 
     def found(self, source: Source, document: Document) -> Examination:
         return self._reading(source, document).found
@@ -98,13 +98,13 @@ class Readings:
 
     def treatments(
         self, source: Source, document: Document, outcome: int
-    ) -> list[replies.Treatment]:
+    ) -> list[replies.NamedArm]:
         review = self.found(source, treatments.with_every_arm(document)).review
         if not review or outcome >= len(document["outcome"]):
             raise InputError("The treatments can be listed once the columns are settled.")
         return treatments.treatments(review, document, outcome)
 
-    def _reading(self, source: Source, document: Document) -> _Reading:
+    def _reading(self, source: Source, document: Document) -> _KeptReading:
         document = document | {"fit": {}}
         of = (source.name, source.sha256, recipe_text(document))
         with self._lock:
@@ -113,7 +113,7 @@ class Readings:
             self._kept = dict(list(self._kept.items())[-_MOST_KEPT:])
             return self._kept[of]
 
-    def _read(self, source: Source, document: Document) -> _Reading:
+    def _read(self, source: Source, document: Document) -> _KeptReading:
         workbook = None
         try:
             workbook = self.sheets.workbook(source, document)
@@ -121,9 +121,9 @@ class Readings:
             found = examine(source, ReadOptions(), workbook, recipe.network)
         except InputError as error:
             found = Examination(None, None, [Problem(0, error.message)], None, [], error)
-        return _Reading(source, workbook, found)
+        return _KeptReading(source, workbook, found)
 
-    def _shared(self, reading: _Reading, document: Document) -> replies.SharedReading:
+    def _shared(self, reading: _KeptReading, document: Document) -> replies.SharedReading:
         found, workbook = reading.found, reading.workbook
         table, review, ledger = found.studies or found.arms, found.review, found.ledger
         is_settled = not found.error and not any(blanks_of(document))
@@ -162,7 +162,7 @@ class Readings:
             else None,
         }
 
-    def _sheets_read(self, reading: _Reading, document: Document) -> list[str]:
+    def _sheets_read(self, reading: _KeptReading, document: Document) -> list[str]:
         """Each outcome's worksheet."""
         with suppress(InputError):
             positions = range(len(document["outcome"]))
@@ -171,7 +171,7 @@ class Readings:
         return []
 
     def _problems(
-        self, reading: _Reading, document: Document, asked: set[str]
+        self, reading: _KeptReading, document: Document, asked: set[str]
     ) -> list[replies.ShownProblem]:
         """Those that are not asked as questions."""
         found = reading.found

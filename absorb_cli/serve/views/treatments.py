@@ -9,7 +9,7 @@ from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.reading.records import Review
 from absorb_cli.serve.documents import as_list, as_table, is_network, key_of
-from absorb_cli.serve.replies import Treatment
+from absorb_cli.serve.replies import NamedArm
 
 
 def with_every_arm(document: Document) -> Document:
@@ -21,7 +21,7 @@ def with_every_arm(document: Document) -> Document:
     return bare(document) | {"network": True, "outcome": list(map(bare, document["outcome"]))}
 
 
-def treatments(review: Review, document: Document, position: int) -> list[Treatment]:
+def treatments(review: Review, document: Document, position: int) -> list[NamedArm]:
     """`review` is what `with_every_arm` gives. Those in the most studies come first."""
     arms = arm_names_in(review.every_part)
     rename = as_table(key_of(document, position, "rename"))
@@ -44,7 +44,7 @@ def treatments(review: Review, document: Document, position: int) -> list[Treatm
     )
     spelling = arms.spelling | renamed.spelling
     return [
-        Treatment(
+        NamedArm(
             name=name,
             studies=studies[key],
             role="control" if key in controls else "treatment" if key in compared else "left out",

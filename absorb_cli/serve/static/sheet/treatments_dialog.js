@@ -15,7 +15,7 @@ export function openTreatments({ review, reading }) {
     const treatments = await getTreatments(review.name, reading.outcome);
     const first = treatments.map(({ role, same_as: other }) => (other ? SAME_AS + other : role));
     const chosen = [...first];
-    /** @param {Server.Treatment} treatment @param {number} place */
+    /** @param {Server.NamedArm} treatment @param {number} place */
     const row = ({ name, studies }, place) => {
       const others = treatments.filter((other) => other.name !== name);
       const choices = [

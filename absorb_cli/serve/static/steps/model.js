@@ -3,17 +3,7 @@
 import { vocabulary } from "../api.js";
 import { classes, h } from "../dom.js";
 import { fieldView, formView } from "../fields.js";
-import {
-  callout,
-  capitalised,
-  counted,
-  disclosure,
-  heading,
-  list,
-  offerButtons,
-  stepLink,
-  worded,
-} from "../parts.js";
+import { callout, capitalised, counted, disclosure, heading, stepLink, worded } from "../parts.js";
 import { questionList } from "../sheet/questions.js";
 import { edit } from "../store.js";
 import { fitButton } from "./results.js";
@@ -48,7 +38,6 @@ export function modelStep(shown, table, form) {
     byOutcome(table, form.by_outcome),
     Object.entries(SECTIONS).map(([place, [title, lead]]) => {
       const fields = form.places[place];
-      const proposals = place === "data" && proposed(form.proposals);
       return (
         fields &&
         h(
@@ -56,7 +45,6 @@ export function modelStep(shown, table, form) {
           null,
           h("h2", null, title),
           lead && h("p", { class: "lead" }, lead),
-          proposals,
           formView(fields),
         )
       );
@@ -76,12 +64,6 @@ export function modelStep(shown, table, form) {
       !form.model && h("span", { class: "aside" }, "Choose a model above first."),
     ),
   ];
-}
-
-/** @param {Server.Proposal[]} proposals */
-function proposed(proposals) {
-  const lines = proposals.map(({ reason, offer }) => [reason, " ", offerButtons([offer], "quiet")]);
-  return lines.length > 0 && callout("caution compact", list(lines));
 }
 
 /** @param {Server.Matrix} table @param {string} chosen */
