@@ -20,6 +20,7 @@ SECTIONS = {
     "scaling": "scaling",
     "network": "networks",
     "textbook": "networks",
+    "counts": "counts",
     "reading": "reading",
     "peer": "peer",
     "efficiency": "literal",
@@ -35,7 +36,7 @@ ONLY_WHEN_NAMED = ("efficiency", "batch")
     "--data",
     type=click.Path(path_type=Path, resolve_path=True),
     default=Path(__file__).resolve().parents[2] / "shared",
-    help="The folder with reference/, more_references/, networks/, recovered/ and "
+    help="The folder with reference/, more_references/, networks/, small/, recovered/ and "
     "cochrane_pairs/, which are not distributed.",
 )
 @click.option(

@@ -15,7 +15,9 @@ from absorb_cli.models.model import Model, Program
 from absorb_cli.models.zones import ZONE_ENDS, zone_counts
 
 
-def textbook_model(design: Design, ours: Model, *, by_contrast: bool) -> Model:
+def textbook_model(
+    design: Design, ours: Model, *, by_contrast: bool, binomial: bool = False
+) -> Model:
     """Uncorrected, or the significance model with higher values favoured.
 
     The random effects are those of each arm against its study's first, or else of each arm alone.
@@ -29,15 +31,21 @@ def textbook_model(design: Design, ours: Model, *, by_contrast: bool) -> Model:
         "tau_scale": np.array(ours.priors.tau_scale[0]),
         "study": 1 + np.repeat(np.arange(len(reported)), arms),
         "t": np.concatenate([_treatments(trial) for trial in reported]),
-        "y": np.concatenate([np.asarray(trial.estimates) for trial in reported]),
-        "precision": 1 / np.concatenate([trial.variances for trial in reported]),
     }
+    if binomial:
+        data["y"] = np.concatenate([trial.events for trial in reported])
+        data["n"] = np.concatenate([trial.exposure for trial in reported])
+    else:
+        data["y"] = np.concatenate([np.asarray(trial.estimates) for trial in reported])
+        data["precision"] = 1 / np.concatenate([trial.variances for trial in reported])
     if by_contrast:
         data |= {"first": arms.cumsum() - arms + 1, "last": arms.cumsum()}
     if corrected := ours.name == "significance":
         data |= _selection_data(design, ours)
     template = jinja2.Template(Path(__file__).with_suffix(".jags").read_text(), trim_blocks=True)
-    text = template.render(by_contrast=by_contrast, corrected=corrected)
+    text = template.render(
+        by_contrast=by_contrast, corrected=corrected, binomial=binomial, tau_prior=ours.priors.tau
+    )
     return replace(ours, program=Program(text, data, {"tau": 1}, dict, adapts=True))
 
 

@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar, cast
 
-from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.keywords import Arguments, Returned, as_keywords, naming_keywords
+from absorb_cli.common.errors import AbsorbError, InputError, Notice
 from absorb_cli.common.messages import as_keyword, spoken
 from absorb_cli.reading import read
 from absorb_cli.reading.options import ReadOptions
@@ -32,6 +31,22 @@ if TYPE_CHECKING:
 Place: TypeAlias = "str | os.PathLike[str]"
 Table: TypeAlias = "Studies | Place | DataFrame"
 Read = TypeVar("Read", Studies, ArmTable)
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
+def naming_keywords(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """For each public function: its errors name options as keywords."""
+
+    @functools.wraps(function)
+    def public(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        try:
+            return function(*arguments, **keywords)
+        except AbsorbError as error:
+            error.args = (spoken(error.message, as_keyword),)
+            raise
+
+    return public
 
 
 @naming_keywords
@@ -120,4 +135,4 @@ def checked_jobs(jobs: Any) -> int | None:
 def warn(notices: Iterable[Notice]) -> None:
     """From a public method, whose caller is named as the place."""
     for notice in notices:
-        warnings.warn(as_keywords(notice.message), stacklevel=4)
+        warnings.warn(spoken(notice.message, as_keyword), stacklevel=4)

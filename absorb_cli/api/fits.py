@@ -10,10 +10,16 @@ from absorb_cli.analyses.pairwise import notebook
 from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.words import effects_by_model
-from absorb_cli.api.calls import Place, Table, studies_of, under_recipe, with_saved_recipe
+from absorb_cli.api.calls import (
+    Place,
+    Table,
+    naming_keywords,
+    studies_of,
+    under_recipe,
+    with_saved_recipe,
+)
 from absorb_cli.api.networks import NetworkFit
 from absorb_cli.api.results import PublicResult
-from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.sampling.diagnostics import as_inference_data
 from absorb_cli.settings import Settings, options_of
 
@@ -83,6 +89,8 @@ def fit(
     fix_rho: PerOutcome = None,
     fix_odds: float | None = None,
     priors: str = "paper",
+    tau_prior: str | None = None,
+    counts: str = "normal",
     mu_sd: PerOutcome = None,
     tau_scale: PerOutcome = None,
     gamma0_range: Sequence[float] | None = None,

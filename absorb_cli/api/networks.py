@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 from absorb_cli.analyses.network import tables
 from absorb_cli.analyses.network.kind import NETWORK
 from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.api.calls import Place, settle, with_recipe
+from absorb_cli.api.calls import Place, naming_keywords, settle, with_recipe
 from absorb_cli.api.results import PublicResult
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import read_arms
 from absorb_cli.sampling.diagnostics import as_inference_data

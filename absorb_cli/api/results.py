@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 from absorb_cli.analyses.analysis import AnyAnalysis
 from absorb_cli.analyses.kinds import saver
 from absorb_cli.analyses.outputs import write_report_file
-from absorb_cli.api.calls import Place, warn
+from absorb_cli.api.calls import Place, naming_keywords, warn
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.keywords import naming_keywords
 from absorb_cli.common.messages import as_keyword
 from absorb_cli.common.safe_text import printable
 from absorb_cli.common.terminal import paragraphs

@@ -9,8 +9,7 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.sensitivity.record import Sensitivity
 from absorb_cli.analyses.sensitivity.saved import SensitivitySaver, sensitivity_records
 from absorb_cli.analyses.sensitivity.terminal import sensitivity_text
-from absorb_cli.api.calls import Place, Table, settle, studies_of, warn
-from absorb_cli.common.keywords import naming_keywords
+from absorb_cli.api.calls import Place, Table, naming_keywords, settle, studies_of, warn
 from absorb_cli.common.messages import as_keyword
 from absorb_cli.common.terminal import paragraphs
 from absorb_cli.settings import Variations, defaults_of, options_of

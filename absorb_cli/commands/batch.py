@@ -25,7 +25,7 @@ from absorb_cli.commands.help import GroupedCommand
 from absorb_cli.commands.reading_options import reading_options
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.runner.execution import Execution
-from absorb_cli.settings import Settings
+from absorb_cli.settings import Settings, network_defaults
 
 
 @click.command(cls=GroupedCommand, short_help="Fit many reviews, on this machine or a cluster.")
@@ -78,7 +78,8 @@ def command(
 
     given = asked.given | ({"seed": seed} if is_given("seed") else {})
     options = BatchOptions(reading, given, asked.defaults | {"seed": seed}, not no_draws, network)
-    names = every_file_name(KINDS, Settings(**asked.given), keep_draws=options.keep_draws)
+    shared = Settings(**(network_defaults() if network else {}) | asked.given)
+    names = every_file_name(KINDS, shared, keep_draws=options.keep_draws)
     found, left_out = find_inputs(inputs, output)
     saving = summary.batch_folder(output)
     tasks, dropped = plan_batch(found, options, saving)

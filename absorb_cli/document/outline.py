@@ -22,7 +22,7 @@ from absorb_cli.document.blocks import (
 from absorb_cli.document.conclusions import beside_verdicts
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.methods.paragraphs import OwnMethods, convergence_rule, methods_paragraphs
-from absorb_cli.document.methods.words import Fitted, limit
+from absorb_cli.document.methods.words import Fitted, limit, pooling_limits
 from absorb_cli.document.missing_tables import matrix_table, shares_table
 from absorb_cli.document.missing_words import favoured_sentence, share_text
 from absorb_cli.document.phrases import NOT_CONVERGED
@@ -81,7 +81,11 @@ def document_of(account: Account, figures: "Figures") -> Document:
         [*fitted.warnings, *figures.warnings],
     )
     methods = methods_paragraphs(fitted, account.methods)
-    limits = [*words_for(fitted.settings.model).limits(fitted), *account.limits]
+    limits = [
+        *words_for(fitted.settings.model).limits(fitted),
+        *account.limits,
+        *pooling_limits(fitted),
+    ]
     sections = [
         Section("verdict", "In brief", _in_brief(account, warnings)),
         Section("warnings", "Warnings", [_listed([n for n in warnings if not n.is_note])]),

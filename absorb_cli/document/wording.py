@@ -5,6 +5,7 @@ import math
 from absorb_cli.document.methods import words_for
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
+from absorb_cli.models.priors import DEFAULT_TAU_PRIORS
 from absorb_cli.posterior.cochrane_reference import BANDS, REVIEWS
 from absorb_cli.posterior.intervals import shown
 from absorb_cli.posterior.records import Change, DMeasure, Effect
@@ -37,11 +38,14 @@ def model_description(settings: Settings, missing_studies: int | None) -> str:
     if has_own_priors(settings):
         priors = "custom priors"
     elif not has_paper_priors(settings):
-        priors = "scaled priors"
+        priors = f"{settings.priors} priors"
     else:
         in_paper = family.has_percentiles or settings.model == UNCORRECTED
         priors = "the paper's priors" if in_paper else "default priors"
-    return ", ".join([*words_for(settings.model).description(settings, missing_studies), priors])
+    parts = words_for(settings.model).description(settings, missing_studies)
+    parts += ["exact counts"] * (settings.counts == "exact")
+    parts += ["one common effect"] * (settings.tau_prior == "zero")
+    return ", ".join([*parts, priors])
 
 
 def has_paper_priors(settings: Settings) -> bool:
@@ -49,7 +53,9 @@ def has_paper_priors(settings: Settings) -> bool:
 
 
 def has_own_priors(settings: Settings) -> bool:
-    return any([settings.mu_sd, settings.tau_scale, settings.gamma0_range, settings.gamma1_max])
+    family = settings.tau_prior not in (None, "zero", DEFAULT_TAU_PRIORS[settings.priors])
+    numbers = [settings.mu_sd, settings.tau_scale, settings.gamma0_range, settings.gamma1_max]
+    return family or any(numbers)
 
 
 def null_value(outcome: Outcome) -> int:

@@ -39,7 +39,7 @@ def standard_result(studies: Studies, outcome: int, level: float) -> Standard:
     q = float(precisions @ (effects - np.average(effects, weights=precisions)) ** 2)
     # Higgins and Thompson's typical variance, summed over pairs so that no digits cancel.
     pairs = 2 * precisions[1:] @ precisions.cumsum()[:-1]
-    typical = float((len(effects) - 1) * precisions.sum() / pairs)
+    typical = float((len(effects) - 1) * precisions.sum() / pairs) if pairs else 1.0
     shown_as = studies.outcomes[outcome]
     return Standard(
         estimate=shown(mean, shown_as),
@@ -63,4 +63,6 @@ def standard_weights(studies: Studies, outcome: int) -> Floats:
 @functools.lru_cache(maxsize=MOST_OUTCOMES)
 def _tau_squared(studies: Studies, outcome: int) -> float:
     effects, errors = estimates_of(studies, outcome)
+    if len(effects) == 1:
+        return 0.0
     return float(fit_random_effects(effects[None], errors[None]).tau[0] ** 2)

@@ -1,5 +1,6 @@
 """What the rest of absorb asks of a family of models. Outcomes are counted from 0."""
 
+import importlib
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -79,6 +80,12 @@ class Family(ABC):
         Shaped (draw, zone); None unless reporting depends on a result's zone alone.
         """
         return None
+
+
+def family_of(name: str) -> Family:
+    """For a key of `settings.MODELS`."""
+    family: Family = importlib.import_module(f"{__package__}.{name}").FAMILY
+    return family
 
 
 def silent_rows(studies: Studies) -> Flags:

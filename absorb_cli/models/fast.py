@@ -74,12 +74,15 @@ def fast_program(
     sizes = dict.fromkeys(("mu_angle", "tau_angle"), count)
     sizes |= {f"{matrix}_partial": len(pairs) for matrix in ("rho_b", within) if pairs}
     sizes |= {name: count for name in own if name not in fixed}
-    # pyjags refuses data that the code does not name.
-    named = set(re.findall(r"\w+", re.sub("#.*", "", text)))
     offered = common | cells.data | (data or {})
-    used = {name: array for name, array in offered.items() if name in named}
-    return Program(text, used, sizes, _place)
+    return Program(text, named_data(text, offered), sizes, place_shares)
 
 
-def _place(shares: dict[str, Floats]) -> dict[str, Floats]:
+def named_data(text: str, offered: dict[str, Floats]) -> dict[str, Floats]:
+    """pyjags refuses data that the code does not name."""
+    named = set(re.findall(r"\w+", re.sub("#.*", "", text)))
+    return {name: array for name, array in offered.items() if name in named}
+
+
+def place_shares(shares: dict[str, Floats]) -> dict[str, Floats]:
     return {f"q_{name}": SAMPLING_SPAN * share for name, share in shares.items()}

@@ -36,4 +36,17 @@ class HalfCauchy(TauPrior):
         return f"dt(0, 1 / {scale}^2, 1) T(0, )"
 
 
-TAU_PRIORS = {"half-cauchy": HalfCauchy()}
+class HalfNormal(TauPrior):
+    name = "half-normal"
+
+    def log_density(self, tau: Floats | float, scale: float) -> Floats:
+        return np.asarray(-((tau / scale) ** 2) / 2)
+
+    def jags_log_density(self, tau: str, squared_scale: str, slope: str) -> str:
+        return f"log({slope}) - 0.5 * {tau} * {tau} / {squared_scale}"
+
+    def jags_distribution(self, scale: str) -> str:
+        return f"dnorm(0, 1 / {scale}^2) T(0, )"
+
+
+TAU_PRIORS = {"half-cauchy": HalfCauchy(), "half-normal": HalfNormal()}

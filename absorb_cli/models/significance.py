@@ -55,13 +55,7 @@ class Significance(Family):
         return () if settings.fix_odds is None else ("beta1", "beta2", "beta3")
 
     def program(self, studies: Studies, settings: Settings, priors: Priors) -> Program:
-        if (settings.missing_studies or 0) > MOST_MISSING_STUDIES:
-            raise InputError(
-                option("missing_studies")
-                + f" is {settings.missing_studies:,}; the significance model takes "
-                f"up to {MOST_MISSING_STUDIES:,}."
-            )
-        studies = with_silent_rows(studies, settings.missing_studies or 0)
+        studies = with_missing_studies(studies, settings)
         sides = settings.sides(studies.outcomes)
         cells = arrange(studies.estimated, withheld(studies))
         closed = studies.non_significant[cells.rows, cells.columns]
@@ -118,6 +112,17 @@ class Significance(Family):
         mu, tau = (draws[f"{stem}{outcome + 1}"] for stem in ("mu", "tau"))
         in_zone = np.diff(zone_bounds(mu, np.hypot(tau, errors), errors))
         return np.asarray(np.einsum("dsz,dz->ds", in_zone, self.zone_chances(draws, outcome, side)))
+
+
+def with_missing_studies(studies: Studies, settings: Settings) -> Studies:
+    """The table with a row for each study outside it."""
+    if (settings.missing_studies or 0) > MOST_MISSING_STUDIES:
+        raise InputError(
+            option("missing_studies")
+            + f" is {settings.missing_studies:,}; the significance model takes "
+            f"up to {MOST_MISSING_STUDIES:,}."
+        )
+    return with_silent_rows(studies, settings.missing_studies or 0)
 
 
 def _sign(side: str) -> int:

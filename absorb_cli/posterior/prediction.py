@@ -29,7 +29,10 @@ def whole_effect(
 ) -> Effect:
     """An effect on outcome `j`, with its prediction interval and its chance beyond a threshold."""
     outcome, side, thresholds = outcomes[j], settings.sides(outcomes)[j], settings.threshold
-    lower, upper = prediction_interval(mu, tau, outcome, settings.level)
+    # With one common effect a new study's is the same, by assumption.
+    lower, upper = (
+        prediction_interval(mu, tau, outcome, settings.level) if tau.any() else (None, None)
+    )
     return replace(
         pooled_effect(mu, summary, outcome, settings.level),
         prediction_lower=lower,

@@ -10,6 +10,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from absorb_cli.common.errors import InputError
+from absorb_cli.common.messages import option
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8765
@@ -24,7 +25,9 @@ def listen(port: int | None) -> socket.socket:
             return socket.create_server((LOOPBACK, candidate))
         except OSError as error:
             reason = os.strerror(error.errno or 0)
-    raise InputError(f"Cannot listen on port {candidate}: {reason}. Choose another with --port.")
+    raise InputError(
+        f"Cannot listen on port {candidate}: {reason}. Choose another with " + option("port") + "."
+    )
 
 
 def address(listener: socket.socket, token: str, place: str = "") -> str:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from absorb_cli.common.errors import InputError
-from absorb_cli.common.messages import option
+from absorb_cli.common.messages import Message, option
 from absorb_cli.common.prose import joined
 from absorb_cli.settings import kinds
 from absorb_cli.settings.kinds import NO_RISK, per_outcome
@@ -80,10 +80,16 @@ class Settings:
     )
     priors: str = declare(
         "paper",
-        kinds.Choice({"paper": "the paper's priors", "scaled": "priors scaled to the data"}),
+        kinds.Choice(
+            {
+                "paper": "the paper's priors",
+                "scaled": "priors scaled to the data",
+                "typical": "priors for typical heterogeneity",
+            }
+        ),
         label="Priors",
         words="the priors",
-        help="scaled takes the priors' scales from the data.",
+        help="typical suits few studies, even one; scaled takes the priors' scales from the data.",
         place="data",
     )
     mu_sd: Numbers | None = declare(
@@ -261,6 +267,33 @@ class Settings:
         analyses=("network",),
         changes_draws=False,
     )
+    tau_prior: str | None = declare(
+        None,
+        kinds.Choice(
+            {
+                "half-cauchy": "a half-Cauchy prior for the heterogeneity",
+                "half-normal": "a half-normal prior for the heterogeneity",
+                "zero": "the common-effect model",
+            }
+        ),
+        label="Prior of the heterogeneity",
+        words="the prior of the heterogeneity",
+        help="The family of each heterogeneity's prior; zero is the common-effect model.",
+        otherwise="half-normal with typical priors, or else half-cauchy",
+        place="data",
+        is_extension=True,
+    )
+    counts: str = declare(
+        "normal",
+        kinds.Choice(
+            {"normal": "the normal approximation", "exact": "the exact likelihood of the counts"}
+        ),
+        label="Likelihood of events",
+        words="the likelihood of events",
+        help="exact suits rare events: it models each arm's count, and adds nothing to zeros.",
+        place="data",
+        is_extension=True,
+    )
 
     def __post_init__(self) -> None:
         for name, declared in OPTIONS.items():
@@ -282,7 +315,14 @@ class Settings:
     @property
     def is_extended(self) -> bool:
         """Whether a release from before the extensions would take this for another model."""
-        return any(each.is_extension and self.is_set(name) for name, each in OPTIONS.items())
+        is_used = (each.is_extension and self.is_set(name) for name, each in OPTIONS.items())
+        return self.priors == "typical" or any(is_used)
+
+    @property
+    def one_outcome_forms(self) -> list[Message]:
+        """The options given that only the model with a design matrix has."""
+        forms = (("counts", "exact"), ("tau_prior", "zero"))
+        return [option(name, value) for name, value in forms if getattr(self, name) == value]
 
     def is_set(self, name: str) -> bool:
         return bool(getattr(self, name) != OPTIONS[name].default)
@@ -341,6 +381,21 @@ class Settings:
                 + option("likelihood", "full")
                 + "."
             )
+        if self.tau_prior == "zero" and self.tau_scale:
+            raise InputError(
+                Message(option("tau_prior", "zero"), " leaves no heterogeneity for ")
+                + Message(option("tau_scale"), " to scale. Drop one.")
+            )
+        for form in self.one_outcome_forms:
+            if self.model not in ("nbc", "significance"):
+                raise UnusedOptionError(
+                    Message(form, " cannot be combined with ", option("model", self.model))
+                    + Message(". Give ", option("model", "significance"), ", or ")
+                    + Message(option("model", "nbc"), " for no correction.")
+                )
+            for name in filter(self.is_set, ("formulation", "likelihood")):
+                other = option(name, getattr(self, name))
+                raise InputError(form + " cannot be combined with " + other + ". Drop that.")
 
 
 OPTIONS = {f.name: Option(f.name, f.default, **f.metadata) for f in fields(Settings)}

@@ -17,6 +17,8 @@ from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
 from absorb_cli.studies.table import GapRemark, Studies
 
 FIRST_SCHEMA = 1
+# Of any kind of result whose settings are `is_extended`. Earlier releases refuse it.
+EXTENDED_SCHEMA = 4
 Json = dict[str, Any]
 Files = dict[str, str | bytes]
 

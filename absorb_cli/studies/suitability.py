@@ -6,7 +6,7 @@ import numpy as np
 
 from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.messages import advice
+from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, listed, quoted, separated
 from absorb_cli.studies.table import (
     Studies,
@@ -30,16 +30,22 @@ _IMPROPER = (
 )
 
 
-def require_fittable(studies: Studies) -> None:
+def fewest_estimates(priors: str) -> int:
+    """One study says nothing of τ, so it needs priors that do."""
+    return 1 if priors == "typical" else FEWEST_ESTIMATES
+
+
+def require_fittable(studies: Studies, priors: str = "paper") -> None:
     """Refuse a table from which no pooled effect can be estimated."""
     problems = [
-        f'"{outcome.name}" has an estimate in {count} of {len(studies)} studies; '
-        f"a meta-analysis needs at least {FEWEST_ESTIMATES}. Add studies or choose another outcome."
+        f'"{outcome.name}" has an estimate in {count} of {len(studies)} studies; a meta-analysis '
+        f"needs at least {fewest_estimates(priors)}. Add studies or choose another outcome."
+        + (" With " + option("priors", "typical") + ", one is enough." if count else "")
         for outcome, count in zip(studies.outcomes, studies.estimated.sum(axis=0), strict=True)
-        if count < FEWEST_ESTIMATES
+        if count < fewest_estimates(priors)
     ]
     if problems:
-        raise InputError("\n".join(problems))
+        raise InputError(separated("\n", problems))
 
 
 def suitability_warnings(studies: Studies) -> list[Notice]:

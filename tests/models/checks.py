@@ -30,7 +30,11 @@ def assert_matches(draws, expected, weights):
 def assert_agrees(summaries, reference):
     """Within the tolerances that the design-matrix model's reference posteriors are given with."""
     for name, wanted in reference.items():
-        limits = {"median": 0.3} if name == "tau" else {"mean": 0.1, "lower": 0.25, "upper": 0.25}
+        limits = (
+            {"median": 0.3}
+            if name.startswith("tau")
+            else {"mean": 0.1, "lower": 0.25, "upper": 0.25}
+        )
         for field, limit in limits.items():
             expected = pytest.approx(wanted[field], abs=limit * wanted["sd"])
             assert summaries[name][field] == expected, name

@@ -23,11 +23,11 @@ def correlation_matrices(rng, count, size):
     return kept[:count]
 
 
-def prior_draws(rng, count, size):
+def prior_draws(rng, count, size, tau_of=np.random.Generator.standard_cauchy):
     """Of the uncorrected model."""
     return {
         "mu": rng.normal(0, NARROW["mu_sd"], (count, size)),
-        "tau": NARROW["tau_scale"] * np.abs(rng.standard_cauchy((count, size))),
+        "tau": NARROW["tau_scale"] * np.abs(tau_of(rng, (count, size))),
         "rho_b": correlation_matrices(rng, count, size),
         "rho_w": correlation_matrices(rng, count, size),
     }
@@ -62,10 +62,10 @@ def by_name(theta):
     return named
 
 
-def posterior_draws(studies, model, likelihood="published", sides=None, count=150_000):
+def posterior_draws(studies, model, likelihood="published", sides=None, count=150_000, **priors):
     """The parameters by name, and weights that sum to one."""
     rng = np.random.default_rng(0)
-    theta = prior_draws(rng, count, len(studies.outcomes))
+    theta = prior_draws(rng, count, len(studies.outcomes), **priors)
     k = np.nansum(studies.standard_errors**-2, axis=0) / (studies.sizes @ studies.estimated)
     errors = np.where(
         studies.estimated, studies.standard_errors, np.outer(studies.sizes, k) ** -0.5

@@ -75,7 +75,7 @@ def test_thin_evidence_is_warned_of():
         arm_table([study(0.5, placebo=0, alder=1), gap("placebo", "alder", size=math.nan)]),
         favoured=None,
     )
-    expected = {"sparse_network", "rare_events", "gap_sizes_unknown", "ranks_without_side"}
+    expected = {"sparse_network", "gap_sizes_unknown", "ranks_without_side"}
     assert expected <= {each.code for each in result.warnings}
 
 

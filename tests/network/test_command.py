@@ -151,7 +151,7 @@ def test_a_users_file_is_never_replaced(absorb, tmp_path):
         (lambda d: d["outcomes"][0]["comparisons"].pop(), r"outcomes\[0\].comparisons"),
         (lambda d: d["outcomes"][1]["models"].pop("nbc"), r"outcomes\[1\].models"),
         (lambda d: d["table"]["cells"][0][0]["sizes"].pop(), "table.cells"),
-        (lambda d: d.update(schema=4), "Upgrade absorb"),
+        (lambda d: d.update(schema=5), "Upgrade absorb"),
     ],
 )
 def test_a_damaged_result_is_refused_by_its_field(saved, damage, named):

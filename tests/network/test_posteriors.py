@@ -33,7 +33,7 @@ def shuffled(studies, seed):
     generator = np.random.default_rng(seed)
     for i in generator.permutation(len(studies)):
         order = generator.permutation(len(studies[i].treatments))
-        _, *columns = vars(studies[i]).values()
+        columns = [*vars(studies[i]).values()][1:5]
         yield StudyArms(studies[i].kind, *(tuple(each[k] for k in order) for each in columns))
 
 

@@ -45,7 +45,7 @@ def test_a_chance_of_reporting_that_the_table_contradicts(
     ("counts", "said"),
     [
         ([COMMON] * 3 + [SPARSE], None),
-        ([SPARSE] * 4, "fewer than 10 events in 4 of its 4 studies (100% of the weight)"),
+        ([SPARSE] * 4, "fewer than 5 events in 4 of its 4 studies (100% of the weight)"),
         ([COMMON] * 2 + [(0, 50, 0, 50)] * 2, "in 2 of its 4 studies (0% of the weight)"),
         ([(99, 100, 97, 100)] * 3, "with the event, or without it"),
     ],

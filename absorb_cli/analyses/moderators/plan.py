@@ -23,6 +23,7 @@ from absorb_cli.common.prose import counted, figure, quoted, separated
 from absorb_cli.models.design.model import require_design_form
 from absorb_cli.models.design.trials import Design, plain_design
 from absorb_cli.settings import Settings
+from absorb_cli.studies.suitability import fewest_estimates
 from absorb_cli.studies.table import Studies, select_outcomes, select_rows
 
 # The Cochrane Handbook's advice for each characteristic that is modelled.
@@ -62,18 +63,21 @@ def plan_moderators(studies: Studies, settings: Settings) -> tuple[list[Planned]
         if names:
             require_design_form(settings, option(kind))
         for header in dict.fromkeys(find_header(studies, name, kind) for name in names):
-            planned += _by_column(studies, header, kind, notices)
+            planned += _by_column(studies, header, kind, settings, notices)
     # A study with no value is usually left out of every outcome alike, and is named once.
     return planned, [*dict.fromkeys(notices), *_many_comparisons(planned, settings.level)]
 
 
-def _by_column(studies: Studies, header: str, kind: Kind, notices: list[Notice]) -> list[Planned]:
+def _by_column(
+    studies: Studies, header: str, kind: Kind, settings: Settings, notices: list[Notice]
+) -> list[Planned]:
     planned, refusals = [], []
     for j, outcome in enumerate(studies.outcomes):
         column, table = read_column(studies, header, j, kind), select_outcomes(studies, [j])
         plan = _subgroups if kind == "subgroup" else _regression
         try:
             analysis, cautions = plan(table, column.values, header, j)
+            _require_enough(analysis, settings)
         except _UnfittableError as why:
             opening = f'"{outcome.name}" cannot be analysed by "{header}": '
             refusals.append(opening + why.args[0] + _why_no_value(studies, column, header))
@@ -124,7 +128,6 @@ def _subgroups(
             f"it has {len(levels)} levels, and at most {MOST_LEVELS} are compared. "
             + advice("Group them, or give " + option("moderator") + " if they are numbers.")
         )
-    _require_enough(counts.total(), len(levels), f"{len(levels)} subgroups")
     cautions, title = [], f'"{table.outcomes[0].name}" by "{header}"'
     if empty := in_order({str(v) for v in values if v is not None and v not in counts}):
         message = (
@@ -146,7 +149,6 @@ def _regression(
     table: Studies, values: tuple[Value, ...], header: str, j: int
 ) -> tuple[Planned, list[Notice]]:
     known = np.array(_among_estimates(table, values), dtype=float)
-    _require_enough(len(known), 2, "an intercept and a slope")
     cautions = []
     if len(known) < FEWEST_FOR_A_SLOPE:
         message = (
@@ -176,9 +178,12 @@ def _among_estimates(table: Studies, values: Sequence[Value]) -> list[str | floa
     return known
 
 
-def _require_enough(estimates: int, coefficients: int, named: str) -> None:
-    """With no study to spare, the coefficients fit exactly and leave nothing to estimate τ from."""
-    if estimates <= coefficients:
+def _require_enough(analysis: Planned, settings: Settings) -> None:
+    """With no study to spare, τ rests on its prior, which must then be the typical one."""
+    coefficients = len(analysis.design.coefficients)
+    estimates = int(analysis.design.table.estimated.sum())
+    named = f"{coefficients} subgroups" if analysis.levels else "an intercept and a slope"
+    if estimates - coefficients < fewest_estimates(settings.priors) - 1:
         raise _UnfittableError(
             f"{named} need at least {coefficients + 1} studies with an estimate and a value, and "
             f"there are {estimates}."

@@ -19,6 +19,7 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.prose import counted, joined
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Answer, Block, Group, Line, Section, Shown, Table
+from absorb_cli.document.methods.paragraphs import effects_form
 from absorb_cli.studies.table import withheld
 
 
@@ -66,6 +67,8 @@ def table_note(result: Result, analysis: Moderator) -> str:
     scale = ", on the log scale" if outcome_of(result, analysis).is_ratio else ""
     where = "about the line" if analysis.slope else "within subgroups"
     note = f"The between-study SD {where}, τ, has median {told}{scale}."
+    if result.priors.is_common_effect:
+        note = f"The between-study SD {where}, τ, was taken to be 0."
     if left_out := analysis.values.count(None):
         why = "no single value" + ("" if analysis.slope else ", or a subgroup with no estimate")
         note += f" Left out: {counted(left_out)} with {why}."
@@ -82,13 +85,13 @@ def methods_sentences(result: Result) -> list[str]:
     if names := [*columns["subgroup"]]:
         sentences.append(
             f"We compared subgroups by {joined(names)}, with a pooled effect for each subgroup and "
-            "a common between-study variance."
+            f"{'no' if result.priors.is_common_effect else 'a common'} between-study variance."
         )
     if names := [*columns["moderator"]]:
         sentences.append(
-            f"We fitted a linear random-effects meta-regression on {joined(names)}, centred at its "
-            "mean among the studies with an estimate; the slope, per standard deviation, had the "
-            "prior of a pooled effect."
+            f"We fitted a linear {effects_form(result.settings)} meta-regression on "
+            f"{joined(names)}, centred at its mean among the studies with an estimate; the slope, "
+            "per standard deviation, had the prior of a pooled effect."
         )
     corrected = [len(as_shown(result, each).models) > 1 for each in result.moderators]
     fitted = ", with and without the correction, whose selection process was common to all studies"

@@ -9,10 +9,10 @@ import numpy as np
 from absorb_cli.analyses.moderators.record import Level, Moderator, Term
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.arrays import Flags
-from absorb_cli.common.prose import counted, figure, listed
+from absorb_cli.common.prose import counted, figure, listed, paragraph
 from absorb_cli.common.terminal import stacked
 from absorb_cli.document import wording
-from absorb_cli.document.conclusions import UNCONVERGED
+from absorb_cli.document.conclusions import UNCONVERGED, unsuited_verdict
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.studies.counts import is_missing
@@ -118,6 +118,8 @@ def verdict(result: Result, analysis: Moderator) -> str:
         sentences.append(f"{gaps} no place in this analysis, and it cannot allow for that.")
     if result.corrected_model and not corrected:
         sentences.append("With no gap among its studies, it has nothing to correct.")
+    if unsuited := unsuited_verdict(result.studies, analysis.outcome_number - 1, result.settings):
+        return paragraph(*sentences, unsuited)
     sentences += [f"{_subject(analysis, group)} {status}." for status, group in groups.items()]
     if groups:
         if sum(map(len, groups.values())) < len(terms):

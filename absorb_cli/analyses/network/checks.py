@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from absorb_cli.analyses.network.graph import Network, connected_groups, network_of
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice, option
-from absorb_cli.common.prose import counted, listed, quoted
+from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.controls import is_control_name
 from absorb_cli.reading.names import near_pairs
+from absorb_cli.settings import Settings
 from absorb_cli.studies.arms import ArmTable
+from absorb_cli.studies.scarcity import few_words, has_few_studies, rare_events_text
 from absorb_cli.studies.table import WITHHELD
 
 # The cost of a fit grows with the cube of this, and its league table with the square.
@@ -19,15 +21,12 @@ MOST_TREATMENTS = 120
 # Shorter words differ by one letter on purpose, as SSRI and SNRI do.
 SHORTEST_MISSPELT_WORD = 6
 ABBREVIATION_LENGTHS = range(3, 6)
-# With fewer contrasts than this beyond one for each effect, τ is mostly its prior.
-FEWEST_SPARE_CONTRASTS = 3
-# A log odds or log risk from five events has about this variance.
-VARIANCE_OF_FEW_EVENTS = 0.2
-MANY_WITH_FEW_EVENTS = 1 / 3
 MOST_NAMES_IN_A_GROUP = 12
 
 
-def checked_networks(table: ArmTable) -> tuple[list[Network], list[Notice]]:
+def checked_networks(
+    table: ArmTable, settings: Settings | None = None
+) -> tuple[list[Network], list[Notice]]:
     """A network for each outcome, with the warnings; or an InputError for one that cannot be."""
     names = sorted({name for cells in table.cells for study in cells for name in study.treatments})
     if len(names) > MOST_TREATMENTS:
@@ -41,8 +40,9 @@ def checked_networks(table: ArmTable) -> tuple[list[Network], list[Notice]]:
     notices = [Notice("similar_treatments", alike)] if alike else []
     for j, network in enumerate(networks):
         _require_connected(network, alike)
-        found = [*_left_out(table, j, network), *_doubtful_gaps(network), *_sparseness(network)]
+        found = [*_left_out(table, j, network), *_doubtful_gaps(network)]
         notices += [Notice(code, f'"{network.outcome.name}": ' + text) for code, text in found]
+        notices += _scarcity_warnings(network, settings or Settings())
     return networks, notices
 
 
@@ -120,28 +120,18 @@ def _doubtful_gaps(network: Network) -> list[tuple[str, str]]:
     return [("gap_without_arms", text)] if armless else []
 
 
-def _sparseness(network: Network) -> list[tuple[str, str]]:
-    found, reported = list[tuple[str, str]](), network.reported
-    text: str
-    contrasts = sum(len(study.treatments) - 1 for study in reported)
-    effects = len(network.treatments) - 1
-    if contrasts - effects < FEWEST_SPARE_CONTRASTS:
-        text = (
-            f"with {counted(contrasts, 'comparison', 'comparisons')} for "
-            f"{counted(effects, 'effect', 'effects')} there is almost nothing to estimate τ from, "
-            "so its prior sets the width of every interval. "
-            + advice("Choose " + option("tau_scale") + " with care.")
+def _scarcity_warnings(network: Network, settings: Settings) -> list[Notice]:
+    table, notices = network.table, []
+    if has_few_studies(table, 0) and settings.tau_prior != "zero":
+        fix = " Use " + option("priors", "typical") + "." if settings.priors != "typical" else ""
+        message = (
+            f'"{network.outcome.name}" has {few_words(table, 0)}. That says little about τ, so '
+            "its prior sets the width of every interval."
         )
-        found.append(("sparse_network", text))
-    rare = sum(max(study.variances) > VARIANCE_OF_FEW_EVENTS for study in reported)
-    if network.outcome.measure in ("OR", "RR") and rare > MANY_WITH_FEW_EVENTS * len(reported):
-        text = (
-            f"in {rare:,} of {counted(len(reported))} an arm is as imprecise as one with five "
-            "events or fewer. The normal likelihood is poor there, and tends to understate "
-            "effects; compare with a binomial model."
-        )
-        found.append(("rare_events", text))
-    return found
+        notices.append(Notice("sparse_network", message + advice(fix)))
+    if settings.counts == "normal" and (message := rare_events_text(table, 0)):
+        notices.append(Notice("rare_events", message))
+    return notices
 
 
 def unsized_gap_warnings(network: Network) -> list[Notice]:

@@ -42,6 +42,9 @@ def trials_by_row(network: Network) -> dict[int, Trial]:
             variances=np.array(study.variances) if reported else imputed[row],
             control=None if control is None else study.treatments.index(control),
             non_significant=study.kind == CellKind.NON_SIGNIFICANT,
+            label=network.labels[row],
+            events=np.array(study.events),
+            exposure=np.array(study.exposure),
         )
     return trials
 
@@ -104,7 +107,11 @@ def _spread_of_effects(network: Network) -> Studies:
     both_ways = len(network.treatments) > 2
     rows: Floats = np.array(
         [
-            (study.estimates[k] - study.estimates[m], study.variances[k] + study.variances[m])
+            (
+                study.estimates[k] - study.estimates[m],
+                study.variances[k] + study.variances[m],
+                study.sizes[k] + study.sizes[m],
+            )
             for study in network.reported
             for k, m in itertools.permutations(range(len(study.treatments)), 2)
             if both_ways or study.treatments[m] == network.reference
@@ -112,9 +119,9 @@ def _spread_of_effects(network: Network) -> Studies:
     )
     return Studies(
         labels=("",) * len(rows),
-        sizes=np.full(len(rows), np.nan),
+        sizes=rows[:, 2],
         effects=rows[:, :1],
-        standard_errors=np.sqrt(rows[:, 1:]),
+        standard_errors=np.sqrt(rows[:, 1:2]),
         not_estimable=np.zeros((len(rows), 1), dtype=bool),
         outcomes=(network.outcome,),
     )

@@ -29,6 +29,7 @@ from absorb_cli.analyses.pair import FittedPair, build_pair, fit_pair, run_longe
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
+from absorb_cli.models.cautions import design_warnings
 from absorb_cli.models.design.model import (
     build_design_model,
     one_outcome_settings,
@@ -51,9 +52,13 @@ def fit_table(
         if getattr(settings, name) != getattr(Settings, name):
             raise InputError("A network has no use for " + option(name) + ". Drop it.")
     settings = settings.seeded().for_outcomes(table.outcomes)
-    networks, doubts = checked_networks(table)
+    networks, doubts = checked_networks(table, settings)
     warnings = [*table.warnings, *doubts, *_side_warnings(table, settings)]
     findings, pairs = [], []
+    for j, network in enumerate(networks) if settings.is_extended else ():
+        # What one outcome lacks is refused before any is sampled.
+        own = one_outcome_settings(settings, table.outcomes, j)
+        warnings += design_warnings(network_design(network), own)
     for j, network in enumerate(networks):
         own, design = one_outcome_settings(settings, table.outcomes, j), network_design(network)
         why = _why_uncorrected(network, own.model)

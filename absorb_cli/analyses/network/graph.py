@@ -36,6 +36,11 @@ class Network:
         return self.treatments[0]
 
     @property
+    def table(self) -> ArmTable:
+        """With this one outcome."""
+        return ArmTable(self.labels, (self.outcome,), (self.studies,), self.controls)
+
+    @property
     def reported(self) -> list[StudyArms]:
         return [study for study in self.studies if study.kind == CellKind.REPORTED]
 

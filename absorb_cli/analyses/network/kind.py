@@ -14,7 +14,7 @@ from absorb_cli.reading.read import read_arms
 from absorb_cli.reading.recipes.fit_options import recipe_file
 from absorb_cli.settings import MODELS, Settings, network_defaults
 from absorb_cli.storage import draws, names
-from absorb_cli.storage.formats import Files
+from absorb_cli.storage.formats import EXTENDED_SCHEMA, Files
 from absorb_cli.studies.arms import ArmTable
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 class NetworkAnalysis(Analysis[ArmTable, NetworkResult]):
     command = label = "network"
-    latest_schema = saved.SCHEMA
+    latest_schema = EXTENDED_SCHEMA
     estimates_file = "effects.csv"
 
     defaults = staticmethod(network_defaults)

@@ -12,9 +12,10 @@ from absorb_cli.analyses.network.verdicts import verdict
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.settings import SIDES, Settings
-from absorb_cli.storage.formats import Json, SavedFields, require
+from absorb_cli.storage.formats import EXTENDED_SCHEMA, Json, SavedFields, require
 from absorb_cli.storage.saved_json import MalformedError
 from absorb_cli.studies.arms import ArmTable, StudyArms
+from absorb_cli.studies.scarcity import sparseness
 from absorb_cli.studies.table import CellKind
 
 SCHEMA = 3
@@ -29,7 +30,7 @@ class _Cell:
     estimates: tuple[float | None, ...]
     variances: tuple[float | None, ...]
     sizes: tuple[float | None, ...]
-    # The counts of a result with no estimate. These three are left out where they are empty.
+    # The counts of a result with no estimate, or of rare events. Empty ones of these are left out.
     events: tuple[float, ...] = ()
     exposure: tuple[float, ...] = ()
     blank: dict[str, float | None] = field(default_factory=dict)
@@ -43,7 +44,12 @@ class _Table:
 
 
 def table_json(table: ArmTable) -> Json:
-    cells = tuple(tuple(map(_saved_cell, studies)) for studies in table.cells)
+    # Where events are rare, a verdict depends on the counts too.
+    cells = tuple(
+        tuple(_saved_cell(study, is_rare) for study in studies)
+        for j, studies in enumerate(table.cells)
+        for is_rare in [sparseness(table, j).is_rare]
+    )
     return {"table": asdict(_Table(table.labels, table.controls, cells), dict_factory=_filled)}
 
 
@@ -63,7 +69,10 @@ def result_json(result: NetworkResult) -> Json:
         }
         for network, found in result.by_outcome
     ]
-    return {"schema": SCHEMA, "outcomes": outcomes}
+    return {
+        "schema": EXTENDED_SCHEMA if result.settings.is_extended else SCHEMA,
+        "outcomes": outcomes,
+    }
 
 
 def from_fields(saved: SavedFields) -> NetworkResult:
@@ -79,12 +88,13 @@ def from_fields(saved: SavedFields) -> NetworkResult:
     return result
 
 
-def _saved_cell(study: StudyArms) -> _Cell:
+def _saved_cell(study: StudyArms, is_rare: bool) -> _Cell:
     estimates, variances, sizes = (
         tuple(None if math.isnan(value) else value for value in values)
         for values in (study.estimates, study.variances, study.sizes)
     )
-    counts = ((), ()) if study.kind == CellKind.REPORTED else (study.events, study.exposure)
+    is_kept = is_rare or study.kind != CellKind.REPORTED
+    counts = (study.events, study.exposure) if is_kept else ((), ())
     blank = {name: None if math.isnan(size) else size for name, size in study.blank.items()}
     return _Cell(study.kind, study.treatments, estimates, variances, sizes, *counts, blank)
 

@@ -55,10 +55,12 @@ def _outcome_sections(text: OutcomeText) -> list[list[str]]:
     key = "Missing: the share of a treatment's participants who have no usable result."
     if found.corrected_model:
         key += " D: how far this model moved the estimate, from 0 to 1."
+    is_common = text.found.priors.is_common_effect
+    ahead = "Beyond the threshold" if is_common else "Prediction intervals, for a new study"
     sections = [
         [*_section(title, text.effects()), wrapped(key)],
         [
-            *_section("Prediction intervals, for a new study", text.predictions()),
+            *(_section(ahead, table) if (table := text.predictions()) else ()),
             wrapped(text.tau_sentence()),
         ],
         _section(f"Ranks. {text.first_rank}", text.ranks()),

@@ -6,7 +6,7 @@ from absorb_cli.analyses.network.graph import Network
 from absorb_cli.analyses.network.record import NetworkFindings, Rank, Treatment
 from absorb_cli.common.messages import option
 from absorb_cli.common.prose import counted, joined, listed, paragraph
-from absorb_cli.document.conclusions import UNCONVERGED, direction
+from absorb_cli.document.conclusions import UNCONVERGED, direction, unsuited_verdict
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import share_text
 from absorb_cli.settings import Settings
@@ -33,8 +33,11 @@ def verdict(network: Network, found: NetworkFindings, settings: Settings) -> str
 def verdict_parts(network: Network, found: NetworkFindings, settings: Settings) -> tuple[str, str]:
     """The conclusion, and then the rest."""
     corrected, why = found.corrected_model, found.why_uncorrected
+    caveat = "" if found.converged else UNCONVERGED
+    if unsuited := unsuited_verdict(network.table, 0, settings):
+        return paragraph(caveat, unsuited), ""
     conclusion = paragraph(
-        "" if found.converged else UNCONVERGED,
+        caveat,
         words_for(corrected).assumption(settings) if corrected else "",
         f"This network is uncorrected: {WHY_UNCORRECTED[why][0]}" if why else "",
         _against_reference(network, found),

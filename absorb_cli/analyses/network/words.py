@@ -79,6 +79,8 @@ class OutcomeText:
         return f"{counted(with_result)} with a result, {len(self.network.gaps):,} without"
 
     def tau_sentence(self) -> str:
+        if self.found.priors.is_common_effect:
+            return "The studies were taken to share one effect, so τ is 0."
         texts = [
             phrases.interval_text(tau.median, tau.lower, tau.upper, Outcome("τ"), None)
             for tau in (fit.parameters["tau"] for fit in self.found.models.values())
@@ -107,9 +109,16 @@ class OutcomeText:
         header: Line = ["Treatment", *self.headings, "D", "Missing"]
         return Table(header, [Group(rows)], caption).without_empty_columns()
 
-    def predictions(self) -> Table:
+    def predictions(self) -> Table | None:
+        """With one common effect there are no prediction intervals, but may be a threshold."""
+        is_common, thresholds = self.found.priors.is_common_effect, self.result.settings.threshold
+        if is_common and not thresholds:
+            return None
+
         def prediction(effect: Effect) -> str:
-            lower, upper = effect.prediction_lower or 0.0, effect.prediction_upper or 0.0
+            lower, upper = effect.prediction_lower, effect.prediction_upper
+            if lower is None or upper is None:
+                return NONE
             return self.interval_parts(replace(effect, lower=lower, upper=upper))[1]
 
         def chances(effects: Sequence[Effect]) -> str:
@@ -123,10 +132,10 @@ class OutcomeText:
         ]
         caption = (
             f"{self.level} prediction intervals, for the true effect against "
-            f"{self.network.reference} in a new study. {self.tau_sentence()}"
-        )
+            f"{self.network.reference} in a new study. "
+        ) * (not is_common) + self.tau_sentence()
         beyond = ""
-        if thresholds := self.result.settings.threshold:
+        if thresholds:
             side = side_beyond(thresholds[self.j], self.network.outcome, self.found.favoured)
             beyond = f"P({'<' if side == 'lower' else '>'}{thresholds[self.j]:g})"
             caption += f" {beyond} is the chance of such a pooled effect, under each model in turn."

@@ -1,26 +1,24 @@
 """Warnings about a fit: before sampling, and from a finished result, however long ago saved."""
 
-import numpy as np
 import scipy
 
 from absorb_cli.analyses.moderators.record import fit_name
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, option
-from absorb_cli.common.prose import counted, joined, quoted, separated
+from absorb_cli.common.prose import joined, quoted, separated
 from absorb_cli.document import wording
 from absorb_cli.document.methods import words_for
 from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.frequentist.mantel_haenszel import mantel_haenszel
-from absorb_cli.frequentist.standard import standard_weights
+from absorb_cli.models.cautions import prior_warnings
 from absorb_cli.models.families import family_of
-from absorb_cli.models.priors import units_warnings
 from absorb_cli.posterior.cochrane_reference import NON_NEGLIGIBLE
 from absorb_cli.posterior.intervals import shown
 from absorb_cli.posterior.modes import two_modes, two_peaks_in
 from absorb_cli.posterior.prediction import side_beyond
 from absorb_cli.settings import Settings
-from absorb_cli.studies.counts import event_counts
+from absorb_cli.studies.scarcity import rare_events_text
 from absorb_cli.studies.suitability import suitability_warnings
 from absorb_cli.studies.table import Studies
 
@@ -28,17 +26,13 @@ from absorb_cli.studies.table import Studies
 # and the least that matters where the studies are too many for it to be chance.
 WIDE_GAP, LEAST_GAP = 0.3, 0.15
 TOO_UNLIKELY = 0.025
-# In both arms of a study together. With fewer, its estimate is far from normal.
-FEWEST_EVENTS = 10
-# The share of the weight, or of the studies, from which sparse studies affect an outcome.
-SPARSE_WEIGHT, SPARSE_STUDIES = 0.2, 0.5
 
 
 def warnings_before_fit(studies: Studies, settings: Settings) -> list[Notice]:
     return [
         *studies.warnings,
         *suitability_warnings(studies),
-        *units_warnings(studies, settings),
+        *prior_warnings(studies, settings),
         *family_of(settings.model).warnings(studies, settings),
         *_threshold_warnings(studies, settings),
     ]
@@ -109,20 +103,8 @@ def reporting_mismatch(result: Result, j: int) -> Notice | None:
 
 def _rare_events(result: Result, j: int) -> Notice | None:
     studies, outcome = result.studies, result.studies.outcomes[j]
-    counts = event_counts(studies, j)
-    events = counts.events_t + counts.events_c
-    without = np.inf if outcome.measure == "IRR" else counts.total_t + counts.total_c - events
-    sparse = np.minimum(events, without) < FEWEST_EVENTS
-    weight = standard_weights(studies, j)[counts.rows][sparse].sum() if sparse.any() else 0
-    reporting = int(studies.reported[:, j].sum())
-    if weight < SPARSE_WEIGHT and sparse.sum() < SPARSE_STUDIES * reporting:
+    if result.settings.counts == "exact" or not (message := rare_events_text(studies, j)):
         return None
-    what = "events" if (events[sparse] < FEWEST_EVENTS).all() else "with the event, or without it"
-    message = (
-        f'"{outcome.name}" has fewer than {FEWEST_EVENTS} {what} in {sparse.sum():,} of its '
-        f"{counted(reporting)} ({weight:.0%} of the weight). The normal likelihood of every fit "
-        "is poor there, and can bias the estimates."
-    )
     if isinstance(found := mantel_haenszel(studies, j, result.settings.level), Estimate):
         estimate, lower, upper = (
             shown(x, outcome) for x in (found.estimate, found.lower, found.upper)

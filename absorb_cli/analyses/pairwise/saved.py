@@ -20,20 +20,22 @@ from absorb_cli.models.priors import Priors
 from absorb_cli.posterior.impact import measure_names
 from absorb_cli.posterior.records import DMeasure, GapForecast, ModelFit
 from absorb_cli.settings import Settings
-from absorb_cli.storage.formats import FIRST_SCHEMA, Json, SavedFields, require
+from absorb_cli.storage.formats import EXTENDED_SCHEMA, FIRST_SCHEMA, Json, SavedFields, require
 from absorb_cli.studies.missing import missing_shares
-from absorb_cli.studies.suitability import FEWEST_ESTIMATES
+from absorb_cli.studies.suitability import fewest_estimates
 from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies
 
 # The first format holds two outcomes under one of these models.
 FIRST_SCHEMA_MODELS = ("nbc", "absorb", "ism")
-LATEST_SCHEMA = 2
+SECOND_SCHEMA, LATEST_SCHEMA = 2, EXTENDED_SCHEMA
 _MARKS = ("non_significant", "unrelated")
 
 
 def schema_for(count: int, settings: Settings) -> int:
     """The earliest format that holds such a fit of so many outcomes."""
-    return FIRST_SCHEMA if count == 2 and settings.model in FIRST_SCHEMA_MODELS else LATEST_SCHEMA
+    if settings.is_extended:
+        return EXTENDED_SCHEMA
+    return FIRST_SCHEMA if count == 2 and settings.model in FIRST_SCHEMA_MODELS else SECOND_SCHEMA
 
 
 def result_json(result: Result) -> Json:
@@ -141,7 +143,8 @@ def _require_whole(result: Result) -> None:
     corrected = result.corrected_model is not None
     errors = studies.standard_errors[studies.estimated]
     require(
-        table=studies.estimated.sum(axis=0).min() >= FEWEST_ESTIMATES and bool((errors > 0).all()),
+        table=studies.estimated.sum(axis=0).min() >= fewest_estimates(settings.priors)
+        and bool((errors > 0).all()),
         impact=set(measure_names(settings.model, count)) <= set(result.impact),
         outcomes=all(f.change.direction in DIRECTIONS for f in result.findings if f.change)
         and all(

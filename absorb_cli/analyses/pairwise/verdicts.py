@@ -5,13 +5,14 @@ from collections import Counter
 from absorb_cli.analyses.pairwise.doubts import reporting_mismatch
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.sensitivity.record import Sensitivity
-from absorb_cli.common.messages import advice, option
+from absorb_cli.common.messages import advice, option, spoken
 from absorb_cli.common.prose import counted, joined, paragraph
-from absorb_cli.document.conclusions import UNCONVERGED, beyond_text, status
+from absorb_cli.document.conclusions import UNCONVERGED, beyond_text, status, unsuited_verdict
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.wording import level_text, probability
 from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.models.families import family_of
+from absorb_cli.settings import in_words
 from absorb_cli.studies.table import withheld
 
 # The share of an outcome's results from which a verdict suggests the model that looks at gaps.
@@ -44,8 +45,11 @@ def verdict_parts(result: Result, j: int, sensitivity: Sensitivity | None) -> tu
 
     None says that a conclusion holds: one correction cannot show that, and the next may undo it.
     """
+    caveat = "" if result.converged else UNCONVERGED
+    if unsuited := unsuited_verdict(result.studies, j, result.settings):
+        return paragraph(caveat, unsuited), ""
     conclusion = paragraph(
-        "" if result.converged else UNCONVERGED,
+        caveat,
         words_for(result.settings.model).assumption(result.settings),
         _conclusion(result, j),
         _borderline(result, j),
@@ -60,6 +64,7 @@ def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> boo
     change = result.findings[j].change
     return bool(
         (change and change.significance_changed)
+        or unsuited_verdict(result.studies, j, result.settings)
         or _against_standard(result, j)
         or (sensitivity and against_sensitivity(result, j, sensitivity))
     )
@@ -67,6 +72,8 @@ def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> boo
 
 def fits_sentence(result: Result) -> str:
     """How the standard result differs from the uncorrected one."""
+    if forms := [spoken(form, in_words) for form in result.settings.one_outcome_forms]:
+        return f"Standard is the usual random-effects result; uncorrected uses {joined(forms)}."
     if len(result.studies.outcomes) == 1:
         return "Standard is the usual random-effects result; uncorrected is its Bayesian form."
     return (
@@ -102,7 +109,12 @@ def _against_standard(result: Result, j: int) -> str:
     else:
         return ""
     borrowing = " and borrows nothing from the other outcomes" if len(outcomes) > 1 else ""
-    return f"The standard result disagrees: it {difference}. It takes τ as known{borrowing}."
+    why = f"takes τ as known{borrowing}"
+    if result.settings.tau_prior == "zero":
+        why = "allows for heterogeneity"
+    if result.settings.counts == "exact":
+        why += ", and takes each study's estimate as normal"
+    return f"The standard result disagrees: it {difference}. It {why}."
 
 
 def against_sensitivity(result: Result, j: int, sensitivity: Sensitivity) -> str:

@@ -81,6 +81,8 @@ def heterogeneity_text(studies: Studies, outcome: int) -> str:
     # None of them depends on the interval's level.
     standard = standard_result(studies, outcome, level=0.95)
     df = int(studies.estimated[:, outcome].sum()) - 1
+    if not df:
+        return "not estimable from one study"
     tau = math.sqrt(standard.tau2)
     tau_text = phrases.typeset(wording.number(tau, wording.decimals(0, 5 * tau))) if tau else "0"
     p = phrases.p_value(float(scipy.special.chdtrc(df, standard.q)))

@@ -15,13 +15,14 @@ from absorb_cli.analyses.sensitivity.record import (
 from absorb_cli.analyses.sensitivity.words import SYMBOLS
 from absorb_cli.common.prose import counted, figure, joined, paragraph
 from absorb_cli.document.blocks import Point
-from absorb_cli.document.conclusions import beyond_text, status
+from absorb_cli.document.conclusions import beyond_text, status, unsuited_verdict
 from absorb_cli.document.wording import probability
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies, withheld
 
 # What each group of rows tries, in the order that a reader needs.
 _LEADS = {
+    "scarcity": "Models for few studies and rare events",
     "significance": "The significance model",
     "fixed_odds": "Fixed odds of reporting",
     "model": "ABSORB's likelihoods and priors",
@@ -58,6 +59,7 @@ class Conclusion:
         others = [i for row in self.scenarios[1:] if row.converged and (i := row.intervals[self.j])]
         source = "" if self.settings.favoured else ", as the input says"
         return paragraph(
+            unsuited_verdict(self.studies, self.j, self.settings),
             f"{side.capitalize()} values are taken to favour the treatment{source}."
             * (side != "unknown"),
             f"Uncorrected, the effect {self._status(uncorrected)}.",

@@ -15,6 +15,8 @@ from absorb_cli.analyses.sensitivity.tipping import tipping_points
 from absorb_cli.analyses.sensitivity.words import SET_ASIDE
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import paragraph
+from absorb_cli.models.design.model import one_outcome_settings
 from absorb_cli.models.families import build_model, family_of
 from absorb_cli.models.parameters import UNCORRECTED, mean_names
 from absorb_cli.posterior.intervals import pooled_effect, summarise
@@ -24,7 +26,7 @@ from absorb_cli.posterior.records import Effect
 from absorb_cli.sampling.run import Progress, sample, titled
 from absorb_cli.settings import Settings, Variations
 from absorb_cli.studies.measures import Outcome
-from absorb_cli.studies.table import Studies
+from absorb_cli.studies.table import Studies, select_outcomes
 from absorb_cli.version import __version__
 
 
@@ -119,6 +121,8 @@ def _fit(
     progress: Progress | None,
 ) -> _Found:
     settings = planned.settings
+    if settings.one_outcome_forms and len(studies.outcomes) > 1:
+        return _outcome_by_outcome(studies, planned, jobs, progress)
     try:
         model = build_model(planned.table(studies), settings, settings.model)
     except InputError as error:
@@ -133,6 +137,22 @@ def _fit(
         if not run.unconverged and two_modes(mu):
             two_peaked.append(outcome.name)
     return _Found(tuple(map(_interval, effects)), not run.unconverged, two_peaked=tuple(two_peaked))
+
+
+def _outcome_by_outcome(
+    studies: Studies, planned: PlannedFit, jobs: int | None, progress: Progress | None
+) -> _Found:
+    each = []
+    for j in range(len(studies.outcomes)):
+        own = one_outcome_settings(planned.settings, studies.outcomes, j)
+        alone = replace(planned, settings=own)
+        each.append(_fit(select_outcomes(studies, [j]), alone, own, jobs, progress))
+    return _Found(
+        tuple(found.intervals[0] for found in each),
+        all(found.converged for found in each),
+        paragraph("Each outcome is fitted alone.", *(found.note for found in each)),
+        sum((found.two_peaked for found in each), ()),
+    )
 
 
 def _nothing(studies: Studies, reason: str) -> _Found:

@@ -10,6 +10,7 @@ from absorb_cli.models.family import silent_rows
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.models.significance import NO_GAPS
 from absorb_cli.settings import MODELS, OPTIONS, Settings, Variations
+from absorb_cli.studies.scarcity import proposals
 from absorb_cli.studies.table import Studies, select_rows, withheld
 
 DEFAULT_RHO_VALUES = (-0.9, -0.6, -0.3, 0.3, 0.6, 0.9)
@@ -36,7 +37,9 @@ class PlannedFit:
 def plan_fits(studies: Studies, base: Settings, variations: Variations) -> list[PlannedFit]:
     """The uncorrected model, then the fits of `base`'s own model, then those of the other."""
     by_significance = _significance_fits(studies, base.under("significance"), variations)
-    if "fix_rho" in MODELS[base.model]:
+    if base.one_outcome_forms:
+        fits = by_significance
+    elif "fix_rho" in MODELS[base.model]:
         fits = by_significance + _absorb_fits(studies, base.under("absorb"), variations)
     else:
         fits = _absorb_fits(studies, base, variations) + by_significance
@@ -45,7 +48,34 @@ def plan_fits(studies: Studies, base: Settings, variations: Variations) -> list[
             PlannedFit("leave_one_out", f"Without {studies.labels[row]}", base, without=int(row))
             for row in np.flatnonzero(~silent_rows(studies))
         ]
-    return [PlannedFit("uncorrected", "Uncorrected", base.under(UNCORRECTED)), *fits]
+    return [
+        PlannedFit("uncorrected", "Uncorrected", base.under(UNCORRECTED)),
+        *_scarcity_fits(studies, base),
+        *fits,
+    ]
+
+
+def _scarcity_fits(studies: Studies, base: Settings) -> list[PlannedFit]:
+    """The models that few studies or rare events call for, and the defaults in place of those."""
+    called_for = {proposal.option for proposal in proposals(studies)}
+    typical = replace(base, priors="typical", mu_sd=None, tau_scale=None, tau_prior=None)
+    forms = {}
+    if "priors" in called_for:
+        forms["Typical priors"] = typical
+    if base.priors == "typical":
+        forms["The paper's priors"] = replace(typical, priors="paper")
+    if base.tau_prior == "zero":
+        forms["Random effects"] = replace(base, tau_prior=None)
+    if base.counts == "exact":
+        forms["Normal approximation"] = replace(base, counts="normal")
+    if "counts" in called_for:
+        exact = replace(typical.under("significance"), counts="exact")
+        label = "Exact counts, significance model, typical priors"
+        forms[label] = exact
+        forms[f"{label}, one common effect"] = replace(exact, tau_prior="zero")
+    # Two labels can come to the same settings, and one to those of the fit itself.
+    labels = {settings: label for label, settings in forms.items() if settings != base}
+    return [PlannedFit("scarcity", label, settings) for settings, label in labels.items()]
 
 
 def _absorb_fits(studies: Studies, base: Settings, variations: Variations) -> list[PlannedFit]:
@@ -53,8 +83,10 @@ def _absorb_fits(studies: Studies, base: Settings, variations: Variations) -> li
     if k_values is None:
         k_values = [known + math.ceil(share * len(studies)) for share in DEFAULT_MISSING_SHARES]
     rho_values = DEFAULT_RHO_VALUES if variations.rho_values is None else variations.rho_values
-    plain = replace(base, mu_sd=None, tau_scale=None, gamma0_range=None, gamma1_max=None)
-    prior_sets = {name: replace(plain, priors=name) for name in ("paper", "scaled")}
+    plain = replace(
+        base, mu_sd=None, tau_scale=None, tau_prior=None, gamma0_range=None, gamma1_max=None
+    )
+    prior_sets = {name: replace(plain, priors=name) for name in ("paper", "scaled", base.priors)}
     prior_sets |= {"your": base} if plain != base else {}
     # Where the two likelihoods are one, fitting both would count one result twice.
     differ = not family_of(base.model).ignores_gaps(studies, replace(base, likelihood="full"))

@@ -11,6 +11,7 @@ from absorb_cli.studies.measures import Outcome
 
 GROUP_TITLES = {
     "uncorrected": "No correction",
+    "scarcity": "Models for few studies and rare events",
     "model": "ABSORB: likelihood and priors",
     "missing_studies": "More studies that reported nothing (ABSORB-ISM, full likelihood)",
     "fixed_rho": "ABSORB with a fixed strength of selection",

@@ -108,6 +108,8 @@ def methods_sentences(sensitivity: Sensitivity) -> list[str]:
         return sorted(row.value or 0 for row in fitted(group))
 
     clauses = []
+    if labels := [row.label[0].lower() + row.label[1:] for row in fitted("scarcity")]:
+        clauses.append(f"tried other forms for few studies or rare events ({'; '.join(labels)})")
     if count := len(fitted("model")):
         combinations = counted(count, "combination", "combinations")
         clauses.append(f"fitted ABSORB with {combinations} of likelihood and priors")

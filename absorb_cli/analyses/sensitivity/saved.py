@@ -18,6 +18,7 @@ from absorb_cli.settings import Settings
 from absorb_cli.storage import loader
 from absorb_cli.storage.disk import as_bytes, make_folder
 from absorb_cli.storage.formats import (
+    EXTENDED_SCHEMA,
     Files,
     Json,
     require_known_schema,
@@ -46,6 +47,8 @@ def table_digest(studies: Studies) -> str:
 def sensitivity_json(sensitivity: Sensitivity) -> Json:
     saved = {name: value for name, value in asdict(sensitivity).items() if value is not None}
     schema = schema_for(len(sensitivity.outcomes), sensitivity.settings)
+    if any(row.group == "scarcity" for row in sensitivity.scenarios):
+        schema = EXTENDED_SCHEMA
     return with_references({"schema": schema} | saved | {"settings": sensitivity.settings.record()})
 
 

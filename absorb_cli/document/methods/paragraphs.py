@@ -12,6 +12,19 @@ from absorb_cli.document.methods.words import Fitted
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.sampling.convergence import LARGEST_RHAT, NUISANCE_SHARE
+from absorb_cli.settings import Settings
+from absorb_cli.studies.scarcity import is_unitless
+
+_LIKELIHOODS = {
+    "OR": "binomial with a logit link",
+    "RR": "Poisson in proportion to its size",
+    "IRR": "Poisson in proportion to its person-time",
+}
+_SOURCES = {
+    "paper": cited(BAI),
+    "scaled": ", scaled to the data",
+    "typical": ", after the weakly informative priors of the R package MetaStan",
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +43,7 @@ def methods_paragraphs(fitted: Fitted, own: OwnMethods) -> list[str]:
     correction = words_for(fitted.settings.model).methods(fitted)
     paragraphs = [
         fitted.studies.choices,
-        own.pooling,
+        [*own.pooling, *_exact_likelihood(fitted)],
         [*correction, *own.correction],
         _priors(fitted, own.effects),
         [*_sampling(fitted), *_summaries(fitted), *own.summaries],
@@ -47,15 +60,42 @@ def convergence_rule(least: int) -> str:
     )
 
 
+def effects_form(settings: Settings) -> str:
+    return "common-effect" if settings.tau_prior == "zero" else "random-effects"
+
+
+def _exact_likelihood(fitted: Fitted) -> list[str]:
+    if fitted.settings.counts != "exact":
+        return []
+    forms = dict.fromkeys(
+        _LIKELIHOODS[outcome.measure or ""] for outcome in fitted.studies.outcomes
+    )
+    return [
+        f"We modelled each arm's events as {' or as '.join(forms)}, with a flat prior for each "
+        "study's baseline, and added nothing to empty cells.",
+        "Studies with no events say nothing of a ratio, and counted as having reported.",
+        "Any continuity correction applied only to the studies' own estimates and significance, "
+        "and to methods that pool those.",
+    ]
+
+
 def _priors(fitted: Fitted, effects: str) -> list[str]:
     priors, settings = fitted.priors, fitted.settings
-    source: str = ", scaled to the data" if settings.priors == "scaled" else cited(BAI)
-    sentences = [
-        f"Priors were {priors.mu_words} for {effects}, and {priors.tau_words} for each "
-        "between-study standard deviation"
-        + ("" if settings.mu_sd or settings.tau_scale else source)
-        + "."
-    ]
+    source = _SOURCES[settings.priors]
+    if priors.is_common_effect:
+        opening = f"The prior was {priors.mu_words} for {effects}"
+    else:
+        opening = (
+            f"Priors were {priors.mu_words} for {effects}, and {priors.tau_words} for each "
+            "between-study standard deviation"
+        )
+    is_own = settings.mu_sd or settings.tau_scale or settings.tau_prior
+    sentences = [opening + ("" if is_own else source) + "."]
+    if settings.priors == "typical" and not all(map(is_unitless, fitted.studies.outcomes)):
+        sentences.append(
+            "Where an outcome has units, any scale that we did not set was in proportion to its "
+            "median standard deviation among participants."
+        )
     if fitted.together > 1:
         support = "from −1 to 1" if fitted.together == 2 else "over the valid correlation matrices"
         sentences.append(

@@ -78,3 +78,13 @@ STRENGTH_WAS_SET = limit(
     "The strength of selection was set, not estimated.",
     "The intervals leave out any doubt about it.",
 )
+
+
+def pooling_limits(fitted: Fitted) -> list[Point]:
+    """What the choice of τ's prior assumes, where it is not the vague default."""
+    if fitted.priors.is_common_effect:
+        claim = "It assumes that all studies of a comparison share one true effect."
+        return [limit(claim, "If they differ, its intervals are too narrow.")]
+    claim = "It assumes that studies differ about as much as in other reviews."
+    detail = "The fewer the studies, the more the intervals' width rests on that prior."
+    return [limit(claim, detail)] * (fitted.settings.priors == "typical")

@@ -36,15 +36,20 @@ def independent_contrasts(trials: Sequence[Trial]) -> Contrasts:
     for place, trial in enumerate(trials):
         if trial.estimates is None:
             continue
-        basis = _orthogonal_contrasts(len(trial.variances))
-        variance, rotation = np.linalg.eigh(basis * trial.variances @ basis.T)
-        weights = rotation.T @ basis
+        variance, weights = contrast_weights(trial.variances)
         lean = np.zeros(len(weights))
         if trial.control is not None:
             lean = weights @ (trial.selection_contrast * trial.variances) / trial.selection_error
         y = weights @ trial.estimates
         rows.append((weights @ trial.x, y, variance, lean, np.full(len(y), place)))
     return Contrasts(*map(np.concatenate, zip(*rows, strict=True)))
+
+
+def contrast_weights(variances: Floats) -> tuple[Floats, Floats]:
+    """For arms of these variances: each contrast's variance, and its row of weights."""
+    basis = _orthogonal_contrasts(len(variances))
+    variance, rotation = np.linalg.eigh(basis * variances @ basis.T)
+    return variance, rotation.T @ basis
 
 
 @functools.cache

@@ -29,7 +29,9 @@ class DesignGuide:
 
 
 def rough_estimates(rows: Contrasts, prior_sd: Floats, priors: Priors) -> DesignGuide:
-    low, tau, high = _tau_quantiles(rows, prior_sd, priors)
+    low, tau, high = (
+        (0, 0, 0) if priors.is_common_effect else _tau_quantiles(rows, prior_sd, priors)
+    )
     information, score = _normal_equations(rows, prior_sd, tau)
     whitening = np.linalg.inv(np.linalg.cholesky(information))
     change = _normal_equations(rows, prior_sd, low)[0] - _normal_equations(rows, prior_sd, high)[0]

@@ -12,11 +12,12 @@ from absorb_cli.common.arrays import Floats
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.messages import Message, option
 from absorb_cli.models.design.contrasts import Contrasts, independent_contrasts
+from absorb_cli.models.design.counts import CountedArms, counted_arms, counts_data, normal_stand_ins
 from absorb_cli.models.design.guide import DesignGuide, rough_estimates
 from absorb_cli.models.design.selection_guide import guide_selection, selection_data
 from absorb_cli.models.design.trials import Design
-from absorb_cli.models.families import family_of
-from absorb_cli.models.fast import LARGEST_LOG_DENSITY, SAMPLING_SPAN
+from absorb_cli.models.family import family_of
+from absorb_cli.models.fast import LARGEST_LOG_DENSITY, SAMPLING_SPAN, named_data, place_shares
 from absorb_cli.models.model import Model, Program, advice_on_failure
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.models.priors import Priors
@@ -69,7 +70,14 @@ def build_design_model(design: Design, settings: Settings, name: str) -> Model:
     priors = _priors(design, settings, name)
     prior_sd = priors.mu_sd[0] / design.units
     guide = rough_estimates(rows, prior_sd, priors)
-    common, own = _uncorrected_part(rows, prior_sd, guide), Ingredients({}, {}, {})
+    counts = own = Ingredients({}, {"exact": False}, {})
+    if settings.counts == "exact":
+        arms = counted_arms(design)
+        for _ in range(2):
+            rows = independent_contrasts(normal_stand_ins(arms, prior_sd, guide.tau_centre))
+            guide = rough_estimates(rows, prior_sd, priors)
+        counts = _counts_part(arms, priors)
+    common = _uncorrected_part(rows, prior_sd, guide)
     if name == "significance":
         own = _significance_part(design, settings, priors, guide)
     elif name != UNCORRECTED:
@@ -83,14 +91,16 @@ def build_design_model(design: Design, settings: Settings, name: str) -> Model:
         offset=LARGEST_LOG_DENSITY * (len(rows.y) + len(design.trials)),
         span=SAMPLING_SPAN,
         half_pi=math.pi / 2,
-        **common.values | own.values,
+        common_effect=priors.is_common_effect,
+        **common.values | own.values | counts.values,
     )
-    data = common.data | own.data | {"zero": np.zeros(next(zeros))}
+    data = common.data | own.data | counts.data | {"zero": np.zeros(next(zeros))}
+    sampled = common.sampled | own.sampled | counts.sampled
     return Model(
         name=name,
-        program=Program(text, data, common.sampled | own.sampled, _place),
+        program=Program(text, named_data(text, data), sampled, place_shares),
         parameters=[*design.coefficients, "tau", *family.stems],
-        fixed=list(family.fixed(settings)),
+        fixed=[*family.fixed(settings), *(["tau"] if priors.is_common_effect else [])],
         priors=priors,
         # Its draws are nearly independent, so a short first round is enough.
         cost=4 * len(rows.y),
@@ -138,7 +148,18 @@ def _uncorrected_part(rows: Contrasts, prior_sd: Floats, guide: DesignGuide) -> 
     }
     values = {"count": count, "sums": len(pairs)}
     placing = {"tau_centre": guide.tau_centre, "tau_width": guide.tau_width}
-    return Ingredients(data, values | placing, {"tau_angle": 1, "d": count})
+    heterogeneity = {"tau_angle": 1} if guide.tau_centre else {}
+    return Ingredients(data, values | placing, heterogeneity | {"d": count})
+
+
+def _counts_part(arms: CountedArms, priors: Priors) -> Ingredients:
+    data = counts_data(arms)
+    trials = len(data["all_events"])
+    sampled = {"level": trials} if arms.is_binomial else {}
+    if not priors.is_common_effect:
+        sampled["u"] = len(data["events"])
+    values = {"exact": True, "trials": trials, "binomial": arms.is_binomial}
+    return Ingredients(data | {"zero_trial": np.zeros(trials)}, values, sampled)
 
 
 def _significance_part(
@@ -193,7 +214,3 @@ def _absorb_part(
     values = {"selected": len(selected), "slots": len(slots), "fix_rho": settings.fix_rho}
     sampled = ["gamma0", "gamma1", *([] if settings.fix_rho else ["rho"])]
     return Ingredients(data, values, dict.fromkeys(sampled, 1))
-
-
-def _place(shares: dict[str, Floats]) -> dict[str, Floats]:
-    return {f"q_{name}": SAMPLING_SPAN * share for name, share in shares.items()}

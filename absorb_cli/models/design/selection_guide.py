@@ -13,7 +13,7 @@ import scipy
 from absorb_cli.common.arrays import Floats
 from absorb_cli.models.design.contrasts import independent_contrasts
 from absorb_cli.models.design.guide import DesignGuide, rough_estimates
-from absorb_cli.models.design.trials import Design, plain_design
+from absorb_cli.models.design.trials import Design, mean_design
 from absorb_cli.models.guide import TAU_WIDENING
 from absorb_cli.models.priors import Priors
 from absorb_cli.models.zones import zone_bounds, zone_counts
@@ -80,7 +80,7 @@ def guide_outcomes(
     """For the pairwise model: each outcome with many gaps on its own, counted from 1."""
     guides = {}
     for j in map(int, np.flatnonzero(withheld(studies).sum(axis=0) >= FEWEST_GUIDED_GAPS)):
-        design = plain_design(select_outcomes(studies, [j]), ["mu"], np.ones((len(studies), 1)))
+        design = mean_design(select_outcomes(studies, [j]))
         own = replace(priors, tau_scale=(priors.tau_scale[j],), beta_mean=(priors.beta_mean[j],))
         guide = rough_estimates(
             independent_contrasts(design.trials), np.array([priors.mu_sd[j]]), own
@@ -95,7 +95,7 @@ def guide_selection(
 ) -> SelectionGuide:
     free = sum(sd > 0 for sd in priors.beta_sd)
     shared = 1 + free
-    log_tau_sd = guide.tau_width / TAU_WIDENING / guide.tau_centre
+    log_tau_sd = guide.tau_width / TAU_WIDENING / guide.tau_centre if guide.tau_centre else 0
 
     def log_terms(points: Floats, means: Floats) -> Floats:
         """A term per gap and one for the estimates, at rows of (τ, free βs, change of mean)."""

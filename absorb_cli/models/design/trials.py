@@ -1,11 +1,12 @@
 """What the design-matrix model is given: trials, their arms, and each arm's row of the design."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from absorb_cli.common.arrays import Floats
+from absorb_cli.studies.scarcity import arm_counts
 from absorb_cli.studies.table import Studies, gap_standard_errors, withheld
 
 
@@ -22,6 +23,14 @@ class Trial:
     variances: Floats
     control: int | None
     non_significant: bool = False
+    label: str = ""
+    # By arm, where the estimates come from counts. The exposure is participants, or person-time.
+    events: Floats = field(default_factory=lambda: np.empty(0))
+    exposure: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def has_counts(self) -> bool:
+        return bool(len(self.events) and np.isfinite([self.events, self.exposure]).all())
 
     @property
     def selection_contrast(self) -> Floats:
@@ -71,6 +80,7 @@ def plain_design(
     An effect is two arms that share its variance: a control at 0, and the treated arm.
     """
     errors = gap_standard_errors(table)[:, 0]
+    events, exposure = arm_counts(table, 0)
     trials = tuple(
         Trial(
             x=np.stack([np.zeros(len(coefficients)), x[i]]),
@@ -78,8 +88,16 @@ def plain_design(
             variances=np.full(2, errors[i] ** 2 / 2),
             control=0,
             non_significant=bool(table.non_significant[i, 0]),
+            label=table.labels[i],
+            events=events[i],
+            exposure=exposure[i],
         )
         for i in np.flatnonzero(table.estimated | withheld(table))
     )
     scales = np.ones(len(coefficients)) if units is None else units
     return Design(tuple(coefficients), scales, trials, table)
+
+
+def mean_design(table: Studies) -> Design:
+    """For a table of one outcome, whose one coefficient is its mean effect."""
+    return plain_design(table, ["mu"], np.ones((len(table), 1)))

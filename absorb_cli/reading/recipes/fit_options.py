@@ -29,8 +29,10 @@ def recipe_options(
         if mistake := _mistake(name, value):
             raise recipe.fault(("fit", name), mistake)
     options = dict(recipe.fit)
+    # With no model named, whether the command's takes these is for `settings_for` to say.
+    later = {"jobs"} if "model" in options else {"jobs", "counts", "tau_prior"}
     try:
-        Settings(**{name: value for name, value in options.items() if name != "jobs"})
+        Settings(**{name: value for name, value in options.items() if name not in later})
     except InputError as error:
         raise recipe.fault(("fit",), spoken(error.message, as_keyword)) from None
     for name in PER_OUTCOME if outcomes else ():
@@ -54,7 +56,7 @@ def _mistake(name: str, value: Any) -> str:
     if name == "jobs":
         return "" if isinstance(value, int) and value >= 1 else "`jobs` takes 1 or more."
     try:
-        Settings(**{name: value})
+        OPTIONS[name].checked(value)
     except InputError as error:
         choices = tuple(OPTIONS[name].kind.choices)
         hints = (nearest(str(one), choices) for one in each if one not in choices)
@@ -94,6 +96,8 @@ def settings_for(
     undoing = list(MODELS.get(given.get("model", ""), ()))
     if given.get("model") == "absorb":
         undoing += ["missing_studies", "fix_odds"]
+    if given.get("tau_prior") == "zero":
+        undoing.append("tau_scale")
     if given.keys() & {"min_ess", "max_iterations"}:
         undoing.append("iterations")
     usable = {name: value for name, value in usable.items() if name not in undoing}

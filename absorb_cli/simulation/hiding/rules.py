@@ -26,14 +26,19 @@ def chance_of_reporting(rule: str, scores: Floats, residuals: Floats, errors: Fl
     return np.asarray(chances[rule])
 
 
-def hide(studies: Studies, chances: Floats, generator: np.random.Generator) -> Studies:
+def hide(
+    studies: Studies,
+    chances: Floats,
+    generator: np.random.Generator,
+    fewest_kept: int = FEWEST_KEPT,
+) -> Studies:
     """Report each result with its chance. A study that loses them all stays as a blank row.
 
     An outcome left with too few gets back those that came nearest to being reported.
     """
     luck = chances / (1 - generator.random(chances.shape))
     places = np.argsort(np.argsort(-luck, axis=0), axis=0)
-    kept = (luck >= 1) | (places < FEWEST_KEPT)
+    kept = (luck >= 1) | (places < fewest_kept)
     return replace(
         studies,
         effects=np.where(kept, studies.effects, np.nan),

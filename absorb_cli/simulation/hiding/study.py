@@ -41,8 +41,8 @@ class Hiding:
     @property
     def fingerprint(self) -> str:
         recipe = self.table.recipe
-        options = asdict(reading_for(recipe, self.protocol.reading)) | asdict(
-            self.protocol.settings
+        options = (
+            asdict(reading_for(recipe, self.protocol.reading)) | self.protocol.settings.record()
         )
         given = {name: value for name, value in options.items() if value is not None}
         given |= {"recipe": recipe.text} if recipe else {}

@@ -34,6 +34,7 @@ def gather(hidings: Sequence[Hiding], tables: Tables, folder: Path) -> tuple[Doc
         "schema": FIRST_SCHEMA,
         "version": __version__,
         **asdict(protocol),
+        "settings": protocol.settings.record(),
         "reading": asdict(reading_for(None, protocol.reading)),
         "tables": [
             {

@@ -54,7 +54,7 @@ def complete_tables(
                 studies.outcomes
             )
         except InputError as error:
-            raise InputError(f"{each.label}: {error}") from None
+            raise InputError(f"{each.label}: " + error.message) from None
         studies = select_rows(studies, np.asarray(studies.estimated.all(axis=1)))
         if len(studies) < fewest:
             tables.too_small[each.label] = len(studies)

@@ -5,6 +5,7 @@ import textwrap
 from typing import Any
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.common.messages import option
 from absorb_cli.common.prose import joined, listed
 from absorb_cli.common.terminal import aligned
 from absorb_cli.simulation.terminal import counts_line, with_error
@@ -88,7 +89,9 @@ def _tables(document: Document) -> str:
         text += " Each replication redraws the effects from the whole table's fit."
     if "unknown" in sides:
         text += (
-            " Where --favoured gives no side, each replication draws one: that of the pooled "
+            " Where "
+            + option("favoured")
+            + " gives no side, each replication draws one: that of the pooled "
             "effect, three times in four."
         )
     return text
@@ -125,7 +128,7 @@ def _key(document: Document) -> str:
             "lower is better. "
         )
     else:
-        text += "Add --redraw to judge coverage. "
+        text += "Add " + option("redraw") + " to judge coverage. "
     if _has_predictions(document):
         text += (
             "Held is the share of hidden results inside their predicted intervals, and should be "

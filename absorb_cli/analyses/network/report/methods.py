@@ -3,7 +3,7 @@
 from absorb_cli.analyses.network.record import NetworkResult
 from absorb_cli.common.prose import counted, joined
 from absorb_cli.document.blocks import Point, with_measure
-from absorb_cli.document.methods.paragraphs import OwnMethods
+from absorb_cli.document.methods.paragraphs import OwnMethods, effects_form
 from absorb_cli.document.methods.words import limit
 from absorb_cli.studies.table import WITHHELD
 
@@ -14,15 +14,15 @@ _LIMITS = [
         "the effect, indirect estimates and ranks mislead. Node-splitting can show a conflict, "
         "but cannot rule one out.",
     ),
-    limit(
-        "It uses a normal likelihood.",
-        "That is poor where events are rare, and then tends to understate effects.",
-    ),
-    limit(
-        "It assumes one τ for every comparison.",
-        "Comparisons whose studies vary more than the rest get intervals that are too narrow.",
-    ),
 ]
+_NORMAL = limit(
+    "It uses a normal likelihood.",
+    "That is poor where events are rare, and then tends to understate effects.",
+)
+_ONE_TAU = limit(
+    "It assumes one τ for every comparison.",
+    "Comparisons whose studies vary more than the rest get intervals that are too narrow.",
+)
 _CORRECTION_LIMITS = [
     limit(
         "It does not correct head-to-head studies.",
@@ -38,7 +38,13 @@ _CORRECTION_LIMITS = [
 
 
 def limits(result: NetworkResult) -> list[Point]:
-    return [*(_CORRECTION_LIMITS if result.is_corrected else []), *_LIMITS]
+    settings = result.settings
+    return [
+        *(_CORRECTION_LIMITS if result.is_corrected else []),
+        *_LIMITS,
+        *[_NORMAL] * (settings.counts == "normal"),
+        *[_ONE_TAU] * (settings.tau_prior != "zero"),
+    ]
 
 
 def own_methods(result: NetworkResult) -> OwnMethods:
@@ -66,12 +72,16 @@ def _pooling(result: NetworkResult) -> list[str]:
         for network, _ in result.by_outcome
     ]
     logs = ", with ratios on the log scale" * any(o.is_ratio for o in result.table.outcomes)
+    settings = result.settings
+    spread = (
+        " and one between-study standard deviation τ for all comparisons, and allowed for the "
+        "correlation within studies of more than two arms"
+    )
     return [
-        "We fitted a Bayesian random-effects network meta-analysis to each outcome on its own: "
-        f"{'; '.join(outcomes)}.",
-        f"The model had a normal likelihood{logs}. It assumed consistency and one between-study "
-        "standard deviation τ for all comparisons, and allowed for the correlation within studies "
-        "of more than two arms.",
+        f"We fitted a Bayesian {effects_form(settings)} network meta-analysis to each outcome on "
+        f"its own: {'; '.join(outcomes)}.",
+        f"The model had {'an exact' if settings.counts == 'exact' else 'a normal'} likelihood"
+        f"{logs}. It assumed consistency{spread * (settings.tau_prior != 'zero')}.",
     ]
 
 

@@ -65,6 +65,7 @@ def _fitted(result: NetworkResult) -> Fitted:
         together=1,
         suspect=np.array(suspect).T,
         sized=np.array(sized).T,
+        has_predictions=settings.tau_prior != "zero",
     )
 
 

@@ -11,6 +11,7 @@ from absorb_cli.analyses.sensitivity.record import Sensitivity
 from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, words
+from absorb_cli.document.conclusions import unsuited_verdict
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import missing_sentence
 from absorb_cli.settings import RISK_MEASURES
@@ -114,10 +115,13 @@ def _results_paragraph(result: Result, j: int, sensitivity: Sensitivity | None) 
         _unestimable_sentence(studies, j),
         missing_sentence(studies, j),
         f"In a standard random-effects meta-analysis the {outcome.measure_name} was {standard}, "
-        f"with {heterogeneity_text(studies, j)}.",
+        f"with {heterogeneity_text(studies, j)}."
+        if studies.estimated[:, j].sum() > 1
+        else f"The one study's own {outcome.measure_name} was {standard}.",
         f"{fit} it was {uncorrected} with no correction for reporting bias{corrected}.",
         risks.risks_sentence(result, j),
         threshold_chances(result, j),
         f"For funnel-plot asymmetry, {joined(tests)}." if tests else "",
         against_sensitivity(result, j, sensitivity) if sensitivity else "",
+        unsuited_verdict(studies, j, result.settings),
     )

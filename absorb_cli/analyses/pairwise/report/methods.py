@@ -8,7 +8,8 @@ from absorb_cli.analyses.sensitivity import report as sensitivity_report
 from absorb_cli.analyses.sensitivity.record import Sensitivity
 from absorb_cli.common.citations import BAI, BEGG, EGGER, cited
 from absorb_cli.common.prose import counted, joined
-from absorb_cli.document.methods.paragraphs import OwnMethods
+from absorb_cli.document.methods.paragraphs import OwnMethods, effects_form
+from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import Studies
 
@@ -32,7 +33,7 @@ def own_methods(result: Result, sensitivity: Sensitivity | None) -> OwnMethods:
     ]
     tests = [text for t, text in _TESTS.items() if any(f.asymmetry.get(t) for f in result.findings)]
     return OwnMethods(
-        pooling=[_STANDARD, *_pooling(result.studies)],
+        pooling=[_STANDARD, *_pooling(result.studies, result.settings)],
         summaries=[
             f"Absolute effects are at a control risk of {joined(baselines)}." if baselines else "",
             "We assessed funnel-plot asymmetry with " + joined(tests) + "." if tests else "",
@@ -44,9 +45,9 @@ def own_methods(result: Result, sensitivity: Sensitivity | None) -> OwnMethods:
     )
 
 
-def _pooling(studies: Studies) -> list[str]:
+def _pooling(studies: Studies, settings: Settings) -> list[str]:
     counts, count = studies.counts, len(studies.outcomes)
-    form: str = "random-effects meta-analysis"
+    form: str = f"{effects_form(settings)} meta-analysis"
     if count == 1:
         groups = [f"{counts['all']:,} gave an estimate"]
     elif count == 2:

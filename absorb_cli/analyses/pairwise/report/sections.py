@@ -69,7 +69,7 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
             )
         ],
         requests=_requests(result) if result.gaps else (),
-        limits=[limit("It assumes normal effects.", normal)],
+        limits=[limit("It assumes normal effects.", normal)] * (settings.tau_prior != "zero"),
         model_checks=[Shown("reporting"), checks.reporting_table(result)],
         sensitivity=sensitivity_report.section(sensitivity, studies, settings)
         if sensitivity
