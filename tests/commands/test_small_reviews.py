@@ -121,7 +121,7 @@ def test_an_unsuited_default_draws_no_conclusion(absorb, tmp_path, command, shee
             SPARSE,
             (*EXACT, "--measures", "RR", "--tau-prior", "zero", "--moderator", "dose"),
             ("Bayesian common-effect", "Poisson", "linear common-effect"),
-            ("half-", "Bayesian random", "rediction interval"),
+            ("half-", "Bayesian random", "rediction interval", '"flagged"'),
         ),
         (
             "fit",

@@ -20,7 +20,7 @@ def model_rows(result: Result, j: int) -> Rows:
         if isinstance(effect, Effect):
             chances = [*map(wording.probability, (effect.prob_negative, effect.prob_positive))]
         rows.append([label, estimate, interval, *chances, prediction])
-    return rows
+    return [row[:-1] for row in rows] if result.priors.is_common_effect else rows
 
 
 def compact_rows(result: Result) -> tuple[list[str], list[Rows]]:

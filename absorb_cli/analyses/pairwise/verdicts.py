@@ -73,7 +73,11 @@ def is_contested(result: Result, j: int, sensitivity: Sensitivity | None) -> boo
 def fits_sentence(result: Result) -> str:
     """How the standard result differs from the uncorrected one."""
     if forms := [spoken(form, in_words) for form in result.settings.one_outcome_forms]:
-        return f"Standard is the usual random-effects result; uncorrected uses {joined(forms)}."
+        is_exact = result.settings.counts == "exact"
+        return (
+            f"Standard is the usual random-effects result; uncorrected uses {joined(forms)}"
+            f"{', and no continuity correction' * is_exact}."
+        )
     if len(result.studies.outcomes) == 1:
         return "Standard is the usual random-effects result; uncorrected is its Bayesian form."
     return (
@@ -112,6 +116,8 @@ def _against_standard(result: Result, j: int) -> str:
     why = f"takes τ as known{borrowing}"
     if result.settings.tau_prior == "zero":
         why = "allows for heterogeneity"
+    elif result.studies.estimated[:, j].sum() == 1:
+        why = f"is one study's own interval, which allows for no heterogeneity{borrowing}"
     if result.settings.counts == "exact":
         why += ", and takes each study's estimate as normal"
     return f"The standard result disagrees: it {difference}. It {why}."

@@ -55,7 +55,7 @@ def pooled_text(result: Result, outcome: int, effect: Effect | Standard) -> str:
 
 def fixed_parameters(result: Result, model: str) -> list[str]:
     """Those that the settings hold at a value, so that they have no diagnostics."""
-    stems = family_of(model).fixed(result.settings)
+    stems = family_of(model).fixed(result.settings) + ("tau",) * result.priors.is_common_effect
     return outcome_names(len(result.studies.outcomes), *stems)
 
 
@@ -68,7 +68,7 @@ def pooled_texts(result: Result, j: int, effect: Effect | Standard) -> tuple[str
     """The estimate, its interval and any prediction interval, to the same decimal places."""
     outcome, places = result.studies.outcomes[j], pooled_places(result, j)
     texts = wording.interval_texts(effect.estimate, effect.lower, effect.upper, outcome, places)
-    if isinstance(effect, Standard):
+    if isinstance(effect, Standard) or result.priors.is_common_effect:
         return *texts, ""
     lower, upper = effect.prediction_lower, effect.prediction_upper
     if lower is None or upper is None:

@@ -28,7 +28,8 @@ MOST_ROWS, ROW_HEIGHT = 5, 1.45
 
 
 def draw_traces(result: Result) -> list[Sheet]:
-    rows = np.arange(len(result.studies.outcomes) + 1)
+    has_rest = any(_slowest(result, model) for model in result.models)
+    rows = np.arange(len(result.studies.outcomes) + has_rest)
     pages = np.array_split(rows, math.ceil(len(rows) / MOST_ROWS))
     return [
         Sheet(_traces(result, page.tolist()), panels.part_of(number, len(pages)) + captions.TRACES)
@@ -46,6 +47,9 @@ def _traces(result: Result, rows: list[int]) -> Figure:
     for column, (model, fit) in zip(grid.T, result.models.items(), strict=True):
         names = [*means, _slowest(result, model)]
         for axes, name in zip(column, (names[row] for row in rows), strict=True):
+            if not name:
+                axes.set_axis_off()
+                continue
             outcome = outcomes.get(name)
             subject = outcome.name if outcome else "slowest of the rest"
             title = fitted(f"{words_for(model).label}: {subject}", room, 2, style.TITLE_SIZE, True)
@@ -54,8 +58,10 @@ def _traces(result: Result, rows: list[int]) -> Figure:
             ratio = bool(outcome and outcome.is_ratio)
             axes.set_ylabel(f"exp({phrases.symbol(name)})" if ratio else phrases.symbol(name))
             set_ticks(axes.yaxis, ratio)
-        column[-1].set_xlabel("Iteration after burn-in")
-        set_ticks(column[-1].xaxis)
+        lowest = [axes for axes in column if axes.axison][-1]
+        lowest.set_xlabel("Iteration after burn-in")
+        lowest.tick_params(labelbottom=True)
+        set_ticks(lowest.xaxis)
     figure.align_ylabels()
     if result.settings.chains <= len(style.PALETTE):
         colours = style.PALETTE[: result.settings.chains]
@@ -73,9 +79,10 @@ def _draw_chains(axes: Axes, result: Result, model: str, name: str) -> None:
 
 
 def _slowest(result: Result, model: str) -> str:
+    """Empty for the uncorrected common-effect model, which has only a mean."""
     parameters, fixed = result.models[model].parameters, fixed_parameters(result, model)
     others = [name for name in parameters if not is_mean(name) and name not in fixed]
-    return min(others, key=lambda name: parameters[name].ess_bulk or 0)
+    return min(others, key=lambda name: parameters[name].ess_bulk or 0, default="")
 
 
 def _diagnostics_note(fit: ModelFit, name: str) -> str:

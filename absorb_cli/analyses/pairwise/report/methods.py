@@ -7,7 +7,7 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.sensitivity import report as sensitivity_report
 from absorb_cli.analyses.sensitivity.record import Sensitivity
 from absorb_cli.common.citations import BAI, BEGG, EGGER, cited
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document.methods.paragraphs import OwnMethods, effects_form
 from absorb_cli.settings import Settings
 from absorb_cli.studies.measures import Outcome
@@ -33,7 +33,7 @@ def own_methods(result: Result, sensitivity: Sensitivity | None) -> OwnMethods:
     ]
     tests = [text for t, text in _TESTS.items() if any(f.asymmetry.get(t) for f in result.findings)]
     return OwnMethods(
-        pooling=[_STANDARD, *_pooling(result.studies, result.settings)],
+        pooling=[_standard(result.studies), *_pooling(result.studies, result.settings)],
         summaries=[
             f"Absolute effects are at a control risk of {joined(baselines)}." if baselines else "",
             "We assessed funnel-plot asymmetry with " + joined(tests) + "." if tests else "",
@@ -43,6 +43,12 @@ def own_methods(result: Result, sensitivity: Sensitivity | None) -> OwnMethods:
             sensitivity_report.methods_sentences(sensitivity) if sensitivity else [],
         ],
     )
+
+
+def _standard(studies: Studies) -> str:
+    is_lone = studies.estimated.sum(axis=0) == 1
+    lone = "For an outcome with one study, the standard result was that study's own."
+    return paragraph(_STANDARD * (not is_lone.all()), lone * bool(is_lone.any()))
 
 
 def _pooling(studies: Studies, settings: Settings) -> list[str]:
