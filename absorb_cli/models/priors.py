@@ -114,14 +114,12 @@ def typical_unit(studies: Studies, j: int) -> float:
     if outcome.measure and np.isfinite(sds).any():
         return float(np.nanmedian(sds))
     lack = (
-        "sizes of its studies. Give them (column n)"
+        "the sizes of its studies. Give them (column n)"
         if outcome.measure
-        else "name of its measure. Give " + option("measures")
+        else "the name of its measure. Give " + option("measures")
     )
     raise InputError(
-        Message(
-            option("priors", "typical"), f' are scaled to "{outcome.name}", and need the ', lack
-        )
+        Message("To scale ", option("priors", "typical"), f', "{outcome.name}" needs ', lack)
         + Message(", or give ", option("mu_sd"), " and ", option("tau_scale"), " in its units.")
     )
 

@@ -1,10 +1,11 @@
 """Few studies and rare events, from a sheet to a verdict, a saved result and a report."""
 
 import json
+import math
 
 import pytest
 
-from absorb_cli import InputError, fit, load_result, sensitivity_analysis
+from absorb_cli import InputError, fit, load_result, read_studies, sensitivity_analysis
 from absorb_cli.studies.scarcity import has_few_studies, proposals, sparseness
 from tests.models.checks import assert_agrees
 from tests.results.invented import counted_studies
@@ -175,3 +176,27 @@ def test_sensitivity_has_rows_for_the_suited_models_and_for_the_defaults(tmp_pat
     assert exact[exact.group == "significance"].estimate.item() == own[label]
     assert {"The paper's priors", "Normal approximation"} <= set(exact.label)
     assert "model" not in set(exact.group)
+
+
+def test_of_several_outcomes_sensitivity_fits_each_rare_one_exactly(tmp_path):
+    rows = [f"{s},death,{k},99,3,99\n{s},cure,{40 + k},99,30,99" for k, s in enumerate("ABC")]
+    path = written(tmp_path, "\n".join(["study,outcome,events_t,n_t,events_c,n_c", *rows]))
+    quick = {"iterations": 50, "seed": 1, "jobs": 1, "model": "significance"}
+    table = sensitivity_analysis(path, **quick, rho_values=[], k_values=[]).to_frame()
+    death, cure = table[table.label == "Exact counts, significance model, typical priors"].estimate
+    alone = fit(read_studies(path, outcomes=["death"]), **quick, counts="exact", priors="typical")
+    assert death == alone.findings[0].corrected.estimate
+    assert math.isnan(cure)
+
+
+def test_a_recipe_and_a_batch_take_the_options(absorb, tmp_path):
+    recipe = tmp_path / "network.toml"
+    assert absorb("recipe", written(tmp_path, NETWORK), "--network", "-o", recipe).exit_code == 0
+    recipe.write_text(recipe.read_text().partition("\n[fit]")[0] + '\n[fit]\ncounts = "exact"\n')
+    absorb("batch", recipe, "--priors", "typical", *QUICK, "-o", tmp_path / "batch")
+    settings = load_result(tmp_path / "batch" / "network").settings
+    assert (settings.model, settings.counts, settings.priors) == (
+        "significance",
+        "exact",
+        "typical",
+    )

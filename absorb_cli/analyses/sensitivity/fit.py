@@ -26,6 +26,7 @@ from absorb_cli.posterior.records import Effect
 from absorb_cli.sampling.run import Progress, sample, titled
 from absorb_cli.settings import Settings, Variations
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.scarcity import sparseness
 from absorb_cli.studies.table import Studies, select_outcomes
 from absorb_cli.version import __version__
 
@@ -146,11 +147,16 @@ def _outcome_by_outcome(
     for j in range(len(studies.outcomes)):
         own = one_outcome_settings(planned.settings, studies.outcomes, j)
         alone = replace(planned, settings=own)
-        each.append(_fit(select_outcomes(studies, [j]), alone, own, jobs, progress))
+        table = select_outcomes(studies, [j])
+        is_rare = sparseness(studies, j).is_rare
+        each.append(_fit(table, alone, own, jobs, progress) if is_rare else _nothing(table, ""))
     return _Found(
         tuple(found.intervals[0] for found in each),
         all(found.converged for found in each),
-        paragraph("Each outcome is fitted alone.", *(found.note for found in each)),
+        paragraph(
+            "Each outcome with rare events is fitted alone, and no other.",
+            *(found.note for found in each),
+        ),
         sum((found.two_peaked for found in each), ()),
     )
 

@@ -62,7 +62,8 @@ def _scarcity_fits(studies: Studies, base: Settings) -> list[PlannedFit]:
     forms = {}
     if "priors" in called_for:
         forms["Typical priors"] = typical
-    if base.priors == "typical":
+    # ABSORB's own rows have these already.
+    if base.priors == "typical" and base.model == "significance":
         forms["The paper's priors"] = replace(typical, priors="paper")
     if base.tau_prior == "zero":
         forms["Random effects"] = replace(base, tau_prior=None)
