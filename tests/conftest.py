@@ -3,6 +3,7 @@ import os
 # As the command does, and before NumPy loads: idle BLAS threads spin on the other tests' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,20 @@ def absorb():
         return CliRunner().invoke(cli, words, input=stdin, catch_exceptions=False)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def blank_figures():
+    """For tests of files: two tiny figures stand for all, which are slow to draw."""
+    from absorb_cli.document.figures import panels, pictures
+
+    draw = pictures.Figures.by_name
+
+    def by_name(figures, file_format):
+        names = [*figures.drawers][:2]
+        blanks = dict.fromkeys(names, lambda: [panels.Sheet(pictures.Figure((1, 1)), "")])
+        return draw(replace(figures, drawers=blanks), file_format)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pictures.Figures, "by_name", by_name)
+        yield

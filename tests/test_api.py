@@ -147,8 +147,7 @@ def test_a_saved_result_is_the_folder_that_the_command_writes(absorb, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*figures were left out")
-def test_a_result_writes_its_reports(tmp_path, monkeypatch):
-    monkeypatch.setattr("absorb_cli.document.figures.style.DOTS_PER_INCH", 40)
+def test_a_result_writes_its_reports(tmp_path, blank_figures):
     opened = absorb_cli.load_result(RELEASED / "result.json")
     opened.save(tmp_path / "all", report=True)
     for name in ("report.html", "report.docx"):

@@ -173,7 +173,7 @@ def test_a_fit_that_reads_no_saved_json_does_not_import_its_decoder(table, tmp_p
     assert "msgspec" not in imports
 
 
-def test_a_refit_leaves_nothing_stale_unmentioned(absorb, table, tmp_path):
+def test_a_refit_leaves_nothing_stale_unmentioned(blank_figures, absorb, table, tmp_path):
     out = tmp_path / "out"
     absorb("fit", table, *QUICK, "-o", out, "--draws-csv", "--report")
     assert "Outcome 1" in (out / "report.html").read_text()

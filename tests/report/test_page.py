@@ -10,7 +10,7 @@ import pytest
 from absorb_cli import read_studies
 from absorb_cli.analyses.outputs import write_reports
 from absorb_cli.analyses.pairwise import terminal as fit_summary
-from absorb_cli.analyses.pairwise.verdicts import verdicts
+from absorb_cli.analyses.pairwise.verdicts import verdict_parts
 from absorb_cli.analyses.sensitivity.record import SARACINI_LABEL, Scenario
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import spoken
@@ -35,7 +35,9 @@ def report(case, sensitivity=None):
 def test_the_verdict_comes_first_and_the_numbers_are_the_terminals():
     result, text = fitted("plain"), report("plain")
     assert next(iter(text)) == "verdict"
-    assert all(spoken(verdict, in_words) in text["verdict"] for verdict in verdicts(result))
+    assert all(
+        spoken(verdict, in_words) in text["verdict"] for verdict in verdict_parts(result, 0, None)
+    )
     assert "onverged" not in text["verdict"]
     rows = re.findall(
         r"orrected +(\S+) +(\S+ to \S+) +(\S+) +(\S+)", fit_summary.summary_text(result)

@@ -10,23 +10,11 @@ from absorb_cli import load_result
 from absorb_cli.analyses.outputs import has_current_sensitivity, outdated_files, write_figures
 from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.sensitivity.saved import SensitivitySaver
-from absorb_cli.document.figures import pictures, style
-from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.studies.table import select_rows
 from tests.report.cases import sensitivity_of
 from tests.report.kinds import KINDS, result_of
 
-
-@pytest.fixture(autouse=True)
-def _one_blank_figure(monkeypatch):
-    """In place of the first, and of the rest, since they are slow to draw."""
-    draw = pictures.Figures.by_name
-
-    def by_name(figures, file_format):
-        blank = {next(iter(figures.drawers)): lambda: [Sheet(style.Figure((1, 1)), "")]}
-        return draw(replace(figures, drawers=blank), file_format)
-
-    monkeypatch.setattr(pictures.Figures, "by_name", by_name)
+pytestmark = pytest.mark.usefixtures("blank_figures")
 
 
 def saved(result, folder, **options):
@@ -65,7 +53,7 @@ def test_reports_and_figures_of_another_fit_are_named_and_no_others(tmp_path, fi
     assert (saved(first, tmp_path), outdated_files(tmp_path)) == ("", [])
 
     said = saved(result_of("network"), tmp_path)
-    names = ["report.html", "report.docx", figure]
+    names = ["report.html", "report.docx", f"forest.{file_format}", figure]
     assert [name for name in names if name not in said] == []
     assert [path.name for path in outdated_files(tmp_path)] == names
     _, (notice,) = write_figures(tmp_path, None, file_format)

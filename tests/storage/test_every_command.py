@@ -1,14 +1,11 @@
 """The rule under every writing command, for each name that it is seen to write."""
 
-import functools
 import shutil
 
 import pytest
 from click.testing import CliRunner
 
-from absorb_cli import load_result
 from absorb_cli.analyses.pairwise import fit as fitting
-from absorb_cli.analyses.pairwise.kind import PAIRWISE
 from absorb_cli.analyses.sensitivity import fit as sensitivity
 from absorb_cli.commands.main import cli
 from absorb_cli.document.figures.pictures import Figures
@@ -53,7 +50,7 @@ class Case:
 
 
 @pytest.fixture(scope="module", params=CASES)
-def case(request, tmp_path_factory):
+def case(request, tmp_path_factory, blank_figures):
     return Case(tmp_path_factory.mktemp(request.param), *CASES[request.param])
 
 
@@ -64,13 +61,6 @@ def forbid(*arguments, **options):
 def test_a_users_file_is_refused_by_name_before_any_sampling(case, tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "fit_with", forbid)
     monkeypatch.setattr(sensitivity, "analyse_sensitivity", forbid)
-    # Drawing is slow, and gives the same pictures for each name.
-    drawn = functools.cache(
-        lambda ending, draw=Figures.by_name: draw(
-            PAIRWISE.figures(load_result(case.before)), ending
-        )
-    )
-    monkeypatch.setattr(Figures, "by_name", lambda _, ending: drawn(ending))
     monkeypatch.setattr("absorb_cli.runner.run.LocalEngine", forbid)
     monkeypatch.setattr("absorb_cli.analyses.network.fit.fit_table", forbid)
     # A command goes on without these, as other tests show.
