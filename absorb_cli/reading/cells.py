@@ -9,11 +9,13 @@ from absorb_cli.reading.files.grid import Cell
 from absorb_cli.reading.files.numbers import NumberError, NumberReader, is_blank
 from absorb_cli.reading.problems import Problem
 
-OR_CLEAR = "If the outcome was not reported, clear its cells; if it is not estimable, write NE."
+OR_CLEAR = (
+    "Or let a recipe give the [[result]], or a [[gap]] if it was not reported or is not estimable."
+)
 _PACKED = "If the column holds two numbers, a recipe can name it for each."
 _SEVERAL_NUMBERS = re.compile(r"-?[\d.,]{1,20} ?[/(±] ?-?\d")
 _SECOND = ("n", "sd", "se")
-_PEOPLE = ("size", "n", "events", "nonevents")
+_PEOPLE = ("size", "n", "clusters", "events", "nonevents")
 
 
 @dataclass
@@ -66,7 +68,9 @@ class Cells:
     def complain(self, name: str, message: str, key: str = "") -> None:
         where = f'{self.place}, study "{self.study}", column "{self.headers.get(name, name)}"'
         column = self.positions.get(name)
-        self.problems.append(Problem(self.line, f"{where}: {message}", column, self.sheet, key))
+        self.problems.append(
+            Problem(self.line, f"{where}: {message}", column, self.sheet, key, study=self.study)
+        )
 
     def check_arm(self, values: Mapping[str, float], suffix: str = "") -> None:
         """Note what no arm could have reported. `suffix` ends the names of the arm's fields."""

@@ -210,7 +210,7 @@ def _questions(flow: Flow) -> Iterator[Question]:
         rivals = analysis.recipe.hints.rivals if analysis.recipe.hints else ()
         for key, problem in first.items():
             answers = problem.answers or keys.OUTCOME_KEYS[key].choices
-            readings = rivals if key in Reading._fields else ()
+            readings = rivals if key in ("arms", "effect") else ()
             about = problem.study, problem.differences
             asked[key].append(Question(key, position, problem.message, answers, readings, *about))
     for key, own in asked.items():

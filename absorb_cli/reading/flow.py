@@ -19,7 +19,13 @@ from absorb_cli.reading.compare.comparison_rows import keep_the_comparison, requ
 from absorb_cli.reading.compare.estimates import Estimates, checked, estimate_analysis
 from absorb_cli.reading.compare.joining import joined_studies
 from absorb_cli.reading.compare.network import arm_table, keep_the_network
+from absorb_cli.reading.compare.row_choices import (
+    keep_preferred,
+    mark_crossovers,
+    require_named_values,
+)
 from absorb_cli.reading.compare.study_notes import add_gaps, exclude_studies
+from absorb_cli.reading.compare.supplied import add_results
 from absorb_cli.reading.controls import without_dose
 from absorb_cli.reading.files.opening import Workbook, open_workbook
 from absorb_cli.reading.files.source import Source
@@ -94,6 +100,7 @@ class Flow:
         if self.for_network:
             raise InputError("A Cochrane analysis names no treatments, so it makes no network.")
         follow_in_cochrane(review, replace(recipe, doubts=[*recipe.doubts, *self._proposal.doubts]))
+        require_named_values(review)
         exclude_studies(review)
         self.review = review
         return self._finished(review)
@@ -109,6 +116,7 @@ class Flow:
         )
         if named := list(dict.fromkeys((self.options.columns or {}).values())):
             review.choices.append(f"The reviewers chose the columns {quoted(named, len(named))}.")
+        require_named_values(review)
         exclude_studies(review)
         left = (record for part in review.remainders for record in part.records)
         review.problems += [problem for record in left for problem in record.problems]
@@ -136,7 +144,12 @@ class Flow:
         source = self.source
         review.source, review.sha256 = source.name, source.sha256
         review.problems += self._proposal.problems
+        for analysis in review.analyses:
+            keep_preferred(review, analysis)
         add_gaps(review, for_network=self.for_network)
+        add_results(review)
+        for part in review.every_part:
+            mark_crossovers(review, part)
         review.notices += file_warnings(review)
         for analysis in review.analyses if self.options.combine_repeats else ():
             combine_repeats(analysis, review.labels)

@@ -15,6 +15,8 @@ class Fate(StrEnum):
     FILTER = "filter"
     DROPPED = "dropped"
     UNUSED = "unused"
+    NOT_PREFERRED = "not_preferred"
+    REPLACED = "replaced"
     EXCLUDED = "excluded"
     OTHER_COMPARISON = "other_comparison"
     ONE_ARM = "one_arm"
@@ -32,6 +34,8 @@ FATES = {
     Fate.FILTER: "a filter",
     Fate.DROPPED: "dropped from its outcome",
     Fate.UNUSED: "in no outcome",
+    Fate.NOT_PREFERRED: "the study has a preferred row",
+    Fate.REPLACED: "the recipe gives this result or gap",
     Fate.EXCLUDED: "excluded",
     Fate.OTHER_COMPARISON: "not in the comparison",
     Fate.ONE_ARM: "a study of one arm",

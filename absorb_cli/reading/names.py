@@ -44,6 +44,19 @@ def skeleton(name: str) -> str:
     return _PUNCTUATION.sub("", bare) or name
 
 
+def fits_pattern(text: str, pattern: str) -> bool:
+    """Whether a folded text is the pattern, with anything in place of each *. False with no *."""
+    parts = folded(pattern).split("*")
+    if len(parts) < 2 or not text.startswith(parts[0]):
+        return False
+    start = len(parts[0])
+    for part in parts[1:-1]:
+        if (start := text.find(part, start)) < 0:
+            return False
+        start += len(part)
+    return text[start:].endswith(parts[-1])
+
+
 def near_pairs(names: Iterable[str], shortest_word: int = 4) -> list[tuple[str, str]]:
     """Names that differ only in punctuation, or by one slip of the hand in a long enough word."""
     sharing = defaultdict(list)

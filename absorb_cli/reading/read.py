@@ -5,12 +5,16 @@ import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted, separated
+from absorb_cli.reading.cells import OR_CLEAR
 from absorb_cli.reading.compare.accounts import ledger_of
+from absorb_cli.reading.compare.assumptions import other_assumptions
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.draft import Draft, draft
 from absorb_cli.reading.files.frames import frame_grid
@@ -57,6 +61,9 @@ __all__ = [
 Readable: TypeAlias = "str | os.PathLike[str] | Source | pd.DataFrame"
 _DATA_FRAME = "data frame"
 _MOST_ANSWERS = 12
+_WITHOUT_EDITING = (
+    "\nThe sheet can stay as it is: a [[result]] or a [[gap]] in a recipe takes a cell's place."
+)
 
 
 def read_studies(
@@ -138,7 +145,12 @@ def read_studies(
 
 def read_with(source: Readable, options: ReadOptions) -> Studies:
     with _reading(source, options) as flow:
-        return flow.studies()
+        studies, given = flow.studies(), flow.source
+    readings = {
+        label: partial(read_with, replace(given, recipe=recipe), options)
+        for label, recipe in other_assumptions(given.recipe, flow.outcomes)
+    }
+    return replace(studies, alternatives=readings) if readings else studies
 
 
 def read_arms(source: Readable, options: ReadOptions) -> ArmTable:
@@ -245,8 +257,10 @@ def _reading(
 def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str) -> str:
     """The problems, and where to answer those that are questions."""
     asked = {problem.key: problem.answers for problem in reversed(problems) if problem.key}
+    in_cells = [each for each in problems if each.study and not each.key]
+    mend = _WITHOUT_EDITING if any(OR_CLEAR not in each.message for each in in_cells) else ""
     if source.recipe:
-        lines = [ProblemsError(problem._replace(options="") for problem in problems).message]
+        lines = [ProblemsError(problem._replace(options="") for problem in problems).message + mend]
         if told := next((each.differences for each in problems if each.differences), ()):
             lines.append(f'Say what that means with, say, differ = {{ "{told[0][0]}" = "..." }}.')
         for key, answers in asked.items():
@@ -254,4 +268,4 @@ def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str)
             lines.append(f"Settle it with `{key}` in {source.recipe.name}{choices}.")
         return separated("\n", lines)
     step = f"\nTo say what the file means, start from its draft: absorb recipe {arguments}"
-    return ProblemsError(problems).message + (step if asked.keys() - {"sheet"} else "")
+    return ProblemsError(problems).message + mend + (step if asked.keys() - {"sheet"} else "")

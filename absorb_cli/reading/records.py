@@ -33,6 +33,9 @@ class ArmRecord(NamedTuple):
     result: Arm | NotEstimable | None = None
     size: float = math.nan
     problems: tuple[Problem, ...] = ()
+    clusters: float = math.nan
+    # Whether the result is a change from baseline.
+    is_change: bool = False
 
 
 @dataclass(slots=True)
@@ -53,6 +56,8 @@ class Record:
     size: float = math.nan
     gap: CellKind | None = None
     is_turned: bool = False
+    is_crossover: bool = False
+    icc: float = math.nan
     # In a blank row that the others are measured against: the standard error of its own arm.
     reference_error: float = math.nan
     subgroup: str = ""
@@ -97,6 +102,8 @@ class Analysis:
     data_columns: Collection[int] = ()
     # The recipe's `differ`, by the column's position.
     differ: Mapping[int, str] = field(default_factory=dict)
+    # The position of each column that the recipe names.
+    positions: Mapping[str, int] = field(default_factory=dict)
     sheet: str = ""
     numbers: NumberReader = field(default_factory=NumberReader)
     formulas: Formulas = Formulas.METAFOR
@@ -111,6 +118,10 @@ class Analysis:
     lost: list[RowEntry] = field(default_factory=list)
     # What each column of its numbers was taken for, by header.
     columns: dict[str, str] = field(default_factory=dict)
+    # By study, the source of a `[[result]]` and what it took the place of.
+    supplied: dict[int, tuple[str, CellKind]] = field(default_factory=dict)
+    # The SDs that were borrowed.
+    borrowed: set[float] = field(default_factory=set)
     problems: list[Problem] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 

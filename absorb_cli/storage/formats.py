@@ -14,7 +14,7 @@ from absorb_cli.settings import PER_OUTCOME, SIDES, Settings
 from absorb_cli.storage.saved_json import MalformedError, decode
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
-from absorb_cli.studies.table import GapRemark, Studies
+from absorb_cli.studies.table import GapRemark, Studies, Supplied
 
 FIRST_SCHEMA = 1
 # Of any kind of result whose settings are `is_extended`. Earlier releases refuse it.
@@ -68,6 +68,7 @@ class SavedFields:
             "columns_used": self.take("input.columns_used", str, ""),
             "choices": self.take("input.choices", tuple[str, ...], ()),
             "gap_notes": self.take("input.gap_notes", tuple[GapRemark, ...], ()),
+            "supplied": self.take("input.supplied", tuple[Supplied, ...], ()),
         }
 
     def of_record(self) -> dict[str, Any]:
@@ -135,7 +136,11 @@ class Format(ABC, Generic[Table, Found]):
         """Of all that makes a fit. Whatever carries another digest is not of this one."""
         # Unset options are left out, so that a release that adds one changes no digest.
         options = {name: value for name, value in settings.record().items() if value is not None}
-        said = [table.sha256, table.choices, [*map(vars, (*table.outcomes, *table.gap_notes))]]
+        said = [
+            table.sha256,
+            table.choices,
+            [*map(vars, (*table.outcomes, *table.gap_notes, *table.supplied))],
+        ]
         made_of = json.dumps([self.label, self.table_json(table), said, options], sort_keys=True)
         return hashlib.sha256(made_of.encode()).hexdigest()
 
@@ -146,6 +151,7 @@ class Format(ABC, Generic[Table, Found]):
         """Released fields keep their names and meanings."""
         table, own = self.table_of(result), self.result_json(result)
         notes = {"gap_notes": [*map(asdict, table.gap_notes)]} if table.gap_notes else {}
+        notes |= {"supplied": [*map(asdict, table.supplied)]} if table.supplied else {}
         return with_references(
             {"schema": own.pop("schema")}
             | ({"analysis": self.label} if self.label else {})

@@ -6,7 +6,7 @@ from typing import Any
 
 from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
-from absorb_cli.studies.table import CellKind, GapRemark
+from absorb_cli.studies.table import CellKind, GapRemark, Supplied
 
 
 @dataclass(frozen=True)
@@ -55,4 +55,5 @@ class ArmTable:
     columns_used: str = ""
     choices: tuple[str, ...] = ()
     gap_notes: tuple[GapRemark, ...] = ()
+    supplied: tuple[Supplied, ...] = ()
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)

@@ -41,6 +41,16 @@ class GapRemark:
     text: str
 
 
+@dataclass(frozen=True)
+class Supplied(GapRemark):
+    """A result that the recipe gives, whose `text` is its source.
+
+    `was` is the kind of gap that it fills, or `REPORTED` if it mends what the file has.
+    """
+
+    was: CellKind
+
+
 class WrittenNumber(float):
     """A number with its text, in a column that has it in two spellings, such as 1.1 and 1.10."""
 
@@ -104,10 +114,13 @@ class Studies:
     columns_used: str = ""
     choices: tuple[str, ...] = ()
     gap_notes: tuple[GapRemark, ...] = ()
+    supplied: tuple[Supplied, ...] = ()
     arms: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict, repr=False)
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
     column_notes: Mapping[str, ColumnNote] = field(default_factory=dict, repr=False)
+    # By label: each reads the table again with another value for something that was assumed.
+    alternatives: Mapping[str, Callable[[], "Studies"]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("non_significant", "unrelated"):
@@ -190,6 +203,8 @@ def estimates_of(studies: Studies, outcome: int) -> tuple[Floats, Floats]:
     return studies.effects[rows, outcome], studies.standard_errors[rows, outcome]
 
 
+# These hold only for the whole table.
+_WITHOUT_PLACES: dict[str, Any] = {"gap_notes": (), "supplied": (), "alternatives": {}}
 _BY_CELL = ("effects", "standard_errors", "not_estimable", "non_significant", "unrelated")
 
 
@@ -207,7 +222,7 @@ def select_rows(studies: Studies, rows: Flags) -> Studies:
         studies,
         labels=tuple(label for label, kept in zip(studies.labels, rows, strict=True) if kept),
         sizes=studies.sizes[rows],
-        gap_notes=(),
+        **_WITHOUT_PLACES,
         **_each_cell_array(studies, lambda values: values[rows]),
     )
 
@@ -217,7 +232,7 @@ def select_outcomes(studies: Studies, columns: Sequence[int]) -> Studies:
     return replace(
         studies,
         outcomes=tuple(studies.outcomes[j] for j in columns),
-        gap_notes=(),
+        **_WITHOUT_PLACES,
         **_each_cell_array(studies, lambda values: values[:, list(columns)]),
     )
 

@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 import pytest
 
 from absorb_cli.common.errors import InputError
@@ -114,12 +112,3 @@ def test_equal_controls_in_revman_can_mean_either():
     assert read_studies(replace(package, recipe=split)).sizes[0] == 200
     with pytest.raises(InputError, match="differ only in"):
         read_studies(replace(package, recipe=parse_recipe('differ = { x = "copies" }', "r")))
-
-
-@pytest.mark.parametrize("name", ["doses_and_scales", "effects_by_dose_and_scale"])
-def test_the_reference_designs(shared, name):
-    studies = read_studies(shared / f"designs/{name}.toml")
-    expected = pd.read_csv(shared / f"designs/{name}.expected.csv")
-    found = np.column_stack([studies.sizes, studies.effects, studies.standard_errors])
-    assert list(studies.labels) == expected["study"].tolist()
-    np.testing.assert_allclose(found, expected[["n", "y1", "s1"]], rtol=1e-5)

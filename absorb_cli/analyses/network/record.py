@@ -188,6 +188,6 @@ class NetworkResult:
 
     @property
     def pattern(self) -> Studies:
-        said = ("source", "sha256", "columns_used", "choices", "gap_notes")
+        said = ("source", "sha256", "columns_used", "choices", "gap_notes", "supplied")
         pattern = reporting_pattern([network for network, _ in self.by_outcome])
         return replace(pattern, **{name: getattr(self.table, name) for name in said})

@@ -37,7 +37,7 @@ from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.studies.measures import parse_measure
 
 # These choose or describe rows, and so can still be a study's moderators.
-_DESCRIBING_KEYS = (*FILTER_KEYS, "differ", "fill_down")
+_DESCRIBING_KEYS = (*FILTER_KEYS, "differ", "prefer", "crossover", "fill_down")
 
 
 def apply_recipe(workbook: Workbook, recipe: Recipe) -> Review:
@@ -112,6 +112,7 @@ def _readers(table: SheetTable, analysis: Analysis) -> list[RowReader]:
     analysis.sheet, analysis.headers = table.sheet, table.headers
     analysis.result_columns = {i for each in readers for i in each.result_columns}
     analysis.data_columns = {i for each in readers for i in each.data_columns | each.arm_columns}
+    analysis.positions = {name: table.index(name) for _, name in named_columns(outcome)}
     analysis.differ = {table.index(column): rule for column, rule in outcome.differ.items()}
     analysis.recipe = replace(outcome, doubts=still_open(outcome.doubts, [(table, outcome)]))
     return readers

@@ -14,6 +14,9 @@ from absorb_cli.reading.effect_sizes import (
     UnsizedArm,
 )
 from absorb_cli.reading.files.grid import Percentage
+from absorb_cli.reading.recipes.recipe import BORROW, OutcomeRecipe
+from absorb_cli.reading.records import ArmRecord
+from absorb_cli.studies.measures import parse_measure
 
 # Sizes that were adjusted for clusters are not whole, and may be rounded.
 SIZE_ROUNDING = 0.5
@@ -27,7 +30,33 @@ def arm_size(cells: Cells) -> float:
     return cells.number("n")
 
 
-def read_arm(cells: Cells, measure: str | None, keeps_incomplete: bool) -> Arm | NotEstimable:
+def read_arm(cells: Cells, outcome: OutcomeRecipe) -> Arm | NotEstimable:
+    """An SD that is to be borrowed is NaN."""
+    arm = _as_given(cells, parse_measure(outcome.measure), outcome.missing_sd)
+    if not (cells.has("baseline_mean") and isinstance(arm, MeanArm)):
+        return arm
+    first, spread = cells.number("baseline_mean"), cells.number("baseline_sd")
+    if outcome.missing_sd != BORROW and not cells.has("baseline_sd"):
+        cells.complain("baseline_sd", f"no value, though there is a mean. {OR_CLEAR}")
+    cells.check_arm({"baseline_sd": spread})
+    correlation = outcome.correlation_of("change_correlation")
+    variance = spread**2 + arm.sd**2 - 2 * correlation * spread * arm.sd
+    return MeanArm(arm.mean - first, math.sqrt(abs(variance)), arm.n)
+
+
+def arm_record(
+    cells: Cells, name: str, result: Arm | NotEstimable | None, size: float
+) -> ArmRecord:
+    clusters = cells.number("clusters") if cells.has("clusters") else math.nan
+    if clusters < 1 or clusters > size:
+        message = f"{clusters:g} clusters cannot hold {size:g} people. Give from 1 to that many."
+        cells.complain("clusters", message)
+    problems = tuple(dict.fromkeys(cells.problems))
+    is_change = isinstance(result, MeanArm) and cells.has("baseline_mean")
+    return ArmRecord(name, None if problems else result, size, problems, clusters, is_change)
+
+
+def _as_given(cells: Cells, measure: str | None, missing_sd: str) -> Arm | NotEstimable:
     """An arm with columns of several kinds is read by those that the row fills."""
     of_counts = [name for name in _COUNTS if name in cells.values]
     if of_counts and not (cells.has("mean") or cells.has("median")):
@@ -40,12 +69,15 @@ def read_arm(cells: Cells, measure: str | None, keeps_incomplete: bool) -> Arm |
     if not (cells.has("mean") and has_spread) and (
         cells.has("median") or "mean" not in cells.values
     ):
-        return _from_median(cells, keeps_incomplete)
+        return _from_median(cells, keeps_incomplete=bool(missing_sd))
     mean = cells.required("mean")
     present = [name for name in _SPREADS if name in cells.values] or ["sd"]
     if cells.has("mean") and not has_spread:
-        if not keeps_incomplete:
-            fix = 'Enter it, write NE, or give missing_sd = "not estimable" in a recipe.'
+        if missing_sd == BORROW and cells.has("n"):
+            _check(cells, n=cells.number("n"))
+            return MeanArm(mean, math.nan, cells.number("n"))
+        if not missing_sd:
+            fix = 'Enter it, or give missing_sd = "borrow" or "not estimable" in a recipe.'
             cells.complain(present[0], f"no value, though there is a mean. {fix}", "missing_sd")
         return NotEstimable()
     spread = next(filter(cells.has, present), present[0])

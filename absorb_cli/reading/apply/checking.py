@@ -1,6 +1,6 @@
 """Check that a recipe's columns and values are in the sheet, before anything is read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.filters import RowFinder
@@ -9,9 +9,11 @@ from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.names import name_from, nearest
 from absorb_cli.reading.recipes.keys import KINDS_OF_COLUMNS, OUTCOME_KEYS
 from absorb_cli.reading.recipes.lines import KeyPath
-from absorb_cli.reading.recipes.recipe import Filter, OutcomeRecipe, Reading, Recipe, path_of
+from absorb_cli.reading.recipes.recipe import STUDY, Filter, OutcomeRecipe, Reading, Recipe, path_of
 
 FILTER_KEYS = ("keep", "drop", "turn")
+# These are followed once the rows are read, in a Cochrane review too.
+_OF_RECORDS = ("prefer", "crossover")
 
 
 def named_columns(outcome: OutcomeRecipe) -> Iterator[tuple[KeyPath, str]]:
@@ -19,11 +21,15 @@ def named_columns(outcome: OutcomeRecipe) -> Iterator[tuple[KeyPath, str]]:
     for key, about in OUTCOME_KEYS.items():
         value = getattr(outcome, key)
         if about.kind in KINDS_OF_COLUMNS:
-            names = [value] if isinstance(value, str) else value
-            yield from (((key,), name) for name in names if name)
+            names = (
+                [value] if isinstance(value, str) else value if isinstance(value, Iterable) else []
+            )
+            is_own = key in _OF_RECORDS
+            yield from (((key,), name) for name in names if name and not (is_own and name == STUDY))
     yield from _of_reading((), Reading(outcome.arms, outcome.effect))
     for position, reading in enumerate(outcome.otherwise):
         yield from _of_reading(("otherwise", position), reading)
+        yield from [(("otherwise", position, "size"), reading.size)] if reading.size else []
 
 
 def _of_reading(path: KeyPath, reading: Reading) -> Iterator[tuple[KeyPath, str]]:

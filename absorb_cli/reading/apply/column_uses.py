@@ -59,6 +59,8 @@ def _role(path: KeyPath, outcome: OutcomeRecipe) -> str:
     """Such as "treated SD"."""
     if path[0] not in ("arms", "effect", "otherwise"):
         return _ROLES.get(str(path[0]), str(path[0]))
+    if path[-1] == "size":
+        return "size"
     if path[-2] == "effect":
         return EFFECT_FIELDS[str(path[-1])].description
     arms = outcome.otherwise[int(path[1])].arms if path[0] == "otherwise" else outcome.arms

@@ -7,6 +7,7 @@ from dataclasses import replace
 from absorb_cli.reading.cells import OR_CLEAR, Cells
 from absorb_cli.reading.effect_sizes import Contrast, Interval, NotEstimable
 from absorb_cli.reading.files.grid import text_of
+from absorb_cli.reading.recipes.recipe import BORROW
 
 _P_EQUALS = re.compile(r"(?:p ?)?= ?", re.IGNORECASE)
 _LARGEST_LOG = 100
@@ -14,7 +15,7 @@ _PRECISIONS = ("se", "variance", "lower", "upper", "interval", "p")
 
 
 def read_effect(
-    cells: Cells, *, is_ratio: bool, level: float, keeps_incomplete: bool
+    cells: Cells, *, is_ratio: bool, level: float, missing_sd: str
 ) -> Contrast | NotEstimable | None:
     """On the analysis scale. `level` is the interval's, unless the row has its own."""
     effect = cells.required("effect")
@@ -25,8 +26,9 @@ def read_effect(
             "call it `value` in a recipe. If the ratio is not estimable, write NE.",
         )
     if not cells.problems and not any(map(cells.has, _PRECISIONS)):
-        if keeps_incomplete:
-            return NotEstimable()
+        if missing_sd:
+            is_borrowed = missing_sd == BORROW and not is_ratio
+            return Contrast(effect, math.nan) if is_borrowed else NotEstimable()
         name = next(name for name in _PRECISIONS if name in cells.values)
         message = f"the effect has no standard error, variance or interval. Enter one. {OR_CLEAR}"
         cells.complain(name, message, "missing_sd")

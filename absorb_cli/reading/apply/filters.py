@@ -13,7 +13,7 @@ from absorb_cli.reading.apply.study_rows import StudyRow
 from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.files.grid import Row, text_of
 from absorb_cli.reading.marks import is_gap
-from absorb_cli.reading.names import folded, name_from, near_pairs, skeleton
+from absorb_cli.reading.names import fits_pattern, folded, name_from, near_pairs, skeleton
 from absorb_cli.reading.recipes.recipe import Filter
 
 # 1.000 may be a thousand.
@@ -45,14 +45,7 @@ class RowFinder:
         return [i for text in self._matched(column, value) for i in self.values(column)[text]]
 
     def _matched(self, column: str, value: str | float) -> list[str]:
-        """A text that no row has as it stands may be a number, or have * for any characters."""
-        present = self.values(column)
-        if isinstance(value, str) and matching_form(value) in present:
-            return [matching_form(value)]
-        if (number := as_number(value)) is not None:
-            return [text for text in present if as_number(text) == number]
-        parts = folded(str(value)).split("*")
-        return [text for text in present if _has_parts(text, parts)]
+        return matched_texts(value, self.values(column))
 
     def matching(self, wanted: Filter) -> set[int]:
         """The rows that have one of the values in every column."""
@@ -118,6 +111,15 @@ class RowFinder:
         return kept - self.matching(drop) if drop and all(map(self.table.has, drop)) else kept
 
 
+def matched_texts(value: str | float, present: Collection[str]) -> list[str]:
+    """A text that is not `present` as it stands may be a number, or have * for any characters."""
+    if isinstance(value, str) and matching_form(value) in present:
+        return [matching_form(value)]
+    if (number := as_number(value)) is not None:
+        return [text for text in present if as_number(text) == number]
+    return [text for text in present if fits_pattern(text, str(value))]
+
+
 def matching_form(text: str) -> str:
     """Without case and spacing, a whole number's decimals, or a date's midnight."""
     text = folded(text)
@@ -133,18 +135,6 @@ def as_number(value: str | float) -> float | None:
         number = float(value)
         return number if re.search(r"\d", str(value)) and abs(number) < float("inf") else None
     return None
-
-
-def _has_parts(text: str, parts: Sequence[str]) -> bool:
-    """Whether the text is these parts in order, with anything between them."""
-    if len(parts) < 2 or not text.startswith(parts[0]):
-        return False
-    start = len(parts[0])
-    for part in parts[1:-1]:
-        if (start := text.find(part, start)) < 0:
-            return False
-        start += len(part)
-    return text[start:].endswith(parts[-1])
 
 
 def in_words(wanted: Filter) -> str:

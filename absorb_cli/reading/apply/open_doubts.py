@@ -16,6 +16,7 @@ _OF_THE_UNREAD = (
     "ambiguous_sizes",
     "columns_passed_over",
     "columns_unused",
+    "design_not_read",
     "gaps_hold_numbers",
     "results_in_other_columns",
     "sheet_chosen",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from absorb_cli.reading.apply.arm_cells import SIZE_ROUNDING, arm_size, read_arm
+from absorb_cli.reading.apply.arm_cells import SIZE_ROUNDING, arm_record, arm_size, read_arm
 from absorb_cli.reading.apply.effect_cells import read_effect, read_error
 from absorb_cli.reading.apply.packed import FieldColumns
 from absorb_cli.reading.apply.study_rows import StudyRow
@@ -16,14 +16,13 @@ from absorb_cli.reading.files.grid import Cell, LabelledGap, Row, text_of
 from absorb_cli.reading.files.numbers import NumberReader, is_blank, says_none, says_not_estimable
 from absorb_cli.reading.marks import is_gap, kind_from_p, marked_kind, prevailing, stated_kind
 from absorb_cli.reading.names import name_from
-from absorb_cli.reading.recipes.keys import RESULT_FIELDS
+from absorb_cli.reading.recipes.keys import DESIGN_FIELDS, RESULT_FIELDS
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT, Columns, OutcomeRecipe, Reading
 from absorb_cli.reading.records import ArmRecord, Record
-from absorb_cli.studies.measures import parse_measure
 from absorb_cli.studies.table import CellKind
 
 _RESULTS = RESULT_FIELDS | {"effect"}
-_NUMBERS = _RESULTS | {"n", "size"}
+_NUMBERS = _RESULTS | DESIGN_FIELDS | {"size", "icc"}
 # These say nothing of a result on their own.
 _ACCOMPANYING = ("p", "time")
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
@@ -36,8 +35,6 @@ class RowReader:
 
     def __init__(self, table: SheetTable, outcome: OutcomeRecipe, reading: Reading) -> None:
         self._table = table
-        self._measure = parse_measure(outcome.measure)
-        self._keeps_incomplete = bool(outcome.missing_sd)
         arms, effect = reading.arms or _PLAIN_ARMS, dict(reading.effect or {})
         self._labels = [arm.get("label", "") for arm in arms]
         self._is_fixed_pair = len(arms) == 2 and all(self._labels)
@@ -47,7 +44,8 @@ class RowReader:
         self._level = 0.95 if isinstance(effect.get("level", ""), str) else effect.pop("level")
         for name in effect.keys() & {"value", "ratio"}:
             effect["effect"] = effect.pop(name)
-        own = {"size": outcome.size, "reason": outcome.gap_column}
+        own = {"size": reading.size or outcome.size, "reason": outcome.gap_column}
+        own |= {"icc": outcome.icc} if isinstance(outcome.icc, str) else {}
         self._own = self._fields(own | {"not_estimable": outcome.not_estimable_column})
         self._effect = self._fields(effect)
         self._arms = [self._fields({**arm, "label": ""}) for arm in arms]
@@ -102,6 +100,10 @@ class RowReader:
         if effect.problems and all(arm.result for arm in record.arms):
             effect.problems.clear()
         record.size = _stated_size(own, record.arms)
+        if own.has("icc"):
+            record.icc = own.number("icc")
+            if record.icc < 0 or record.icc > 1:
+                own.complain("icc", f"an ICC is from 0 to 1, not {record.icc:g}. Correct it.")
         if not record.has_result:
             record.gap = _kind_of_gap(parts, raw)
         if record.gap is CellKind.NOT_ESTIMABLE:
@@ -134,7 +136,7 @@ class RowReader:
             cells,
             is_ratio=self._is_ratio,
             level=self._level,
-            keeps_incomplete=self._keeps_incomplete,
+            missing_sd=self._outcome.missing_sd,
         )
 
     def _read_arms(
@@ -157,7 +159,7 @@ class RowReader:
                 cells.complain("events", message)
             result: Arm | NotEstimable | None = None
             if given[i] and not marked[i] and not cells.problems:
-                result = read_arm(cells, self._measure, self._keeps_incomplete)
+                result = read_arm(cells, self._outcome)
             # An arm's size is needed only for its own result, or for want of the study's.
             size = arm_size(cells.quiet() if is_sized or marked[i] else cells)
             if size < 0 and not (given[i] or is_sized):
@@ -167,10 +169,7 @@ class RowReader:
             )
             if marked[i] and _RESULTS & cells.values.keys():
                 result = NotEstimable()
-            problems = tuple(dict.fromkeys(cells.problems))
-            records.append(
-                ArmRecord(self._outcome.renamed(name), None if problems else result, size, problems)
-            )
+            records.append(arm_record(cells, self._outcome.renamed(name), result, size))
         return records
 
 
@@ -199,8 +198,9 @@ def _is_present(arm: ArmRecord, cells: dict[str, Cell]) -> bool:
 def _only_shown(arm: ArmRecord, cells: Cells) -> ArmRecord:
     """Beside an effect an arm's faults do not matter, unless they are in the size that it gives."""
     sizes = [problem for problem in arm.problems if problem.column == cells.positions.get("n")]
+    clusters = [p for p in arm.problems if p.column == cells.positions.get("clusters")]
     is_size_alone = not _RESULTS & cells.values.keys()
-    return arm._replace(problems=tuple(sizes) if is_size_alone else ())
+    return arm._replace(problems=(*sizes, *clusters) if is_size_alone else tuple(clusters))
 
 
 def _is_flagged(cells: Cells) -> bool:
@@ -248,7 +248,10 @@ def first_with_result(records: Sequence[Record]) -> Record:
     whole = [each for each in records if each.has_result and not each.all_problems]
     first = next(iter(whole or [r for r in records if r.has_result or r.all_problems]), None)
     if first is None:
-        return replace(records[0], gap=prevailing(each.gap for each in records))
+        sized = next((each for each in records if each.participants >= 1), records[0])
+        return replace(sized, gap=prevailing(each.gap for each in records))
+    if math.isnan(first.participants) and (first.effect or len(first.arms) > 1):
+        first.size = next((r.participants for r in records if r.participants >= 1), math.nan)
     shown = next((each.arms for each in whole if all(arm.result for arm in each.arms)), ())
     if first.effect and len(shown) == len(first.arms):
         first.arms = [

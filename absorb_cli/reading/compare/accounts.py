@@ -107,7 +107,8 @@ def _rows_read(review: Review, analysis: Analysis) -> Iterator[RowEntry]:
     included = set(review.included)
     for study, records in by_study(analysis.records).items():
         used = set(map(id, result_rows(records)))
-        for record in records:
+        # A row that a [[gap]] has emptied is among those left out.
+        for record in (each for each in records if each.line or each.has_result):
             fate = Fate.RESULT if record.has_result or record.all_problems else Fate.BLANK
             if record.has_result and id(record) not in used:
                 fate = Fate.SUBGROUP_ONLY

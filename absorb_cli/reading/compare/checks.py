@@ -87,13 +87,41 @@ def number_checks(
                 f"{effect.effect:g} is too large for the log of a ratio. Check the measure of "
                 f'"{analysis.name}"; if these are ratios, head the column {measure}.'
             )
+    doubts += ["change"] if not effect and any(arm.is_change for arm in record.arms) else []
     for arm in () if effect else (arm.result for arm in record.arms):
         doubts += ["fractional"] if isinstance(arm, CountArm) and arm.events % 1 else []
         if measure == "ROM" and isinstance(arm, MeanArm | UnsizedArm) and arm.mean <= 0:
+            doubts += ["zero mean"]
+        if measure == "ROM" and isinstance(arm, MeanArm | UnsizedArm) and arm.mean < 0:
             fault = f"a ratio of means needs means above zero, not {arm.mean:g}. Use MD or SMD."
     return [
         Problem(record.line, f'{record.place}, study "{label}": {fault}')
     ] if fault else [], doubts
+
+
+def changes_refused(
+    analysis: Analysis, measure: str | None, labels: Sequence[str]
+) -> list[Problem]:
+    """Only a mean difference can mix changes with final values, and never within a study."""
+    rows = [row for row in analysis.records if not row.effect]
+    if not any(arm.is_change for row in rows for arm in row.arms):
+        return []
+    means = [(row, arm) for row in rows for arm in row.arms if isinstance(arm.result, MeanArm)]
+    changed = {row.study for row, arm in means if arm.is_change}
+    fix = "Give its baseline in a [[result]], exclude the study, or read no baselines."
+    problems = []
+    for row, arm in means:
+        words = ""
+        if measure == "ROM" and arm.is_change:
+            words = "a ratio of means cannot be made of changes. Read no baselines, or use MD."
+        elif not arm.is_change and row.study in changed:
+            words = f"one arm has no baseline, though another has. {fix}"
+        elif not arm.is_change and measure == "SMD":
+            words = f"there is no baseline, and an SMD cannot mix final values with changes. {fix}"
+        label = labels[row.study]
+        message = f'{row.place}, study "{label}": {words}'
+        problems += [Problem(row.line, message, study=label)] if words else []
+    return problems
 
 
 def proportions_as_events(analysis: Analysis, labels: Sequence[str]) -> list[Problem]:

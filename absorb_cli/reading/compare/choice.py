@@ -197,7 +197,7 @@ def follow_in_cochrane(review: Review, recipe: Recipe) -> None:
             message = f"in a Cochrane review, rows differ only in {quoted(analysis.headers)}."
             raise recipe.fault(path_of(outcome, "differ"), message)
         differ, measure = dict(enumerate(outcome.differ.values())), parse_measure(outcome.measure)
-        return replace(analysis, recipe=outcome, wanted_measure=measure, differ=differ)
+        return replace(analysis, recipe=outcome, wanted_measure=measure, differ=differ, supplied={})
 
     every = [with_keys(each, recipe.defaults) for each in review.analyses]
     named = [with_keys(named_in(recipe, each, every), each) for each in recipe.outcome]

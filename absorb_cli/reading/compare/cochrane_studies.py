@@ -44,6 +44,9 @@ def cochrane_rows(
 
     kept = {study for outcome in outcomes for study in outcome.effects}
     kept |= {s for each in outcomes for s, arms in each.arms.items() if has_no_events(arms)}
+    kept |= {
+        study for each in outcomes for study in each.analysis.supplied if study in each.by_study
+    }
     kept |= {each.study for outcome in outcomes for each in notes_on(review, outcome.analysis)}
     unestimable = {study for outcome in outcomes for study in outcome.by_study} - kept
     others = set(others) - kept

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from absorb_cli.common.errors import Notice
+from absorb_cli.reading.compare.borrowing import borrow_spreads
 from absorb_cli.reading.compare.checks import (
+    changes_refused,
     measure_of,
     measure_refusal,
     number_checks,
@@ -19,7 +21,7 @@ from absorb_cli.reading.compare.study_levels import is_corrected
 from absorb_cli.reading.effect_sizes import Arms, StudyEffect
 from absorb_cli.reading.ledger import Combination
 from absorb_cli.reading.problems import Problem, ProblemsError
-from absorb_cli.reading.recipes.recipe import Doubt
+from absorb_cli.reading.recipes.recipe import BORROW, Doubt
 from absorb_cli.reading.records import Analysis, by_study
 from absorb_cli.studies.suitability import FEWEST_ESTIMATES
 
@@ -44,6 +46,7 @@ class Estimates:
     # The studies' names, by what was estimated or overruled in reading them.
     done: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
     combined: list[Combination] = field(default_factory=list)
+    iccs: set[float] = field(default_factory=set)
     # Those that any recipe gets, and which a draft therefore does not keep.
     passing_doubts: list[Doubt] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -64,6 +67,7 @@ class Estimates:
 
     def note_study(self, study: Pairing) -> None:
         self.note(study.label, study.done)
+        self.iccs |= study.iccs
         # A network works out each pair of arms, and may combine the same rows for several.
         self.combined += {(each.how, each.places): each for each in study.combined}.values()
 
@@ -73,7 +77,9 @@ class Estimates:
             *notices_of(self.analysis, self.done),
             *combined_warnings(self.analysis, self.combined),
         ]
-        self.choices += choices_made(self.analysis, self.measure, self.done, self.combined)
+        self.choices += choices_made(
+            self.analysis, self.measure, self.done, self.combined, self.iccs
+        )
 
 
 def checked(analysis: Analysis, labels: Sequence[str], measure: str | None) -> Estimates:
@@ -93,6 +99,9 @@ def checked(analysis: Analysis, labels: Sequence[str], measure: str | None) -> E
         return found
     found.measure = measure or measure_of(analysis)
     found.is_settled = True
+    if analysis.recipe.missing_sd == BORROW:
+        borrow_spreads(analysis, found.measure)
+    found.problems += changes_refused(analysis, found.measure, labels)
     for record in analysis.records:
         problems, doubts = number_checks(record, labels[record.study], found.measure, analysis)
         found.problems += problems

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from absorb_cli.common.prose import listed, quoted
+from absorb_cli.reading.compare.designs import is_plain
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.effect_sizes import (
     Contrast,
@@ -74,6 +75,7 @@ def worked_example(outcome: Estimates, labels: Sequence[str]) -> list[str]:
             return [
                 f'"{outcome.analysis.name}" in "{labels[study]}" ({places}):',
                 *_steps(own, estimate, outcome),
+                *([] if is_plain(own) else ["then allowed for as a crossover or cluster trial"]),
                 *(["the sign is reversed, as the recipe says"] if own[0].is_turned else []),
                 f"effect {estimate.effect:.4g}, standard error {estimate.error:.4g}",
             ]

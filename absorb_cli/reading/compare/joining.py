@@ -22,7 +22,7 @@ from absorb_cli.reading.names import folded, skeleton
 from absorb_cli.reading.recipes.recipe import COPIES, SAME_PARTICIPANTS, SHARED_CONTROL
 from absorb_cli.reading.records import Analysis, Record, Review, by_study
 from absorb_cli.studies.measures import MOST_OUTCOMES, Outcome
-from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies
+from absorb_cli.studies.table import ARM_NUMBERS, CellKind, Studies, Supplied
 
 
 def joined_studies(review: Review, outcomes: Sequence[Estimates]) -> Studies:
@@ -69,15 +69,18 @@ def description(review: Review, outcomes: Sequence[Estimates]) -> dict[str, Any]
         numbers = listed([outcome.analysis.number for outcome in outcomes], MOST_OUTCOMES)
         which = "analyses" if outcomes[1:] else "analysis"
         choices.insert(0, f"The data are from the review's {which} {numbers}.")
-    remarks = []
+    remarks, supplied = [], []
     for j, outcome in enumerate(outcomes):
         notices += outcome.notices
         choices += outcome.choices
         lacking = set(rows) - outcome.effects.keys() - outcome.against_control.keys()
         remarks += gap_remarks(review, outcome.analysis, j, lacking)
+        own = outcome.analysis.supplied
+        supplied += [Supplied(i, j, *own[study]) for i, study in enumerate(rows) if study in own]
     notices += outcome_warnings(review, outcomes)
     return {
         "gap_notes": tuple(remarks),
+        "supplied": tuple(supplied),
         "labels": labels,
         "outcomes": _named(outcomes),
         "warnings": (*dict.fromkeys(notices), *_label_warnings(labels)),

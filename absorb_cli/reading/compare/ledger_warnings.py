@@ -50,6 +50,9 @@ _LEFT_OUT: dict[str, Notice] = {
     Fate.OTHER_COMPARISON: Notice(
         "arms_left_out", "Left out, as not in the comparison: {rows}.{gone}"
     ),
+    Fate.NOT_PREFERRED: Notice(
+        "rows_unused", "Left out, as the study has a preferred row: {rows}."
+    ),
     Fate.ONE_ARM: Notice(
         "single_treatment", "Left out, as one treatment alone compares nothing: {rows}."
     ),

@@ -5,14 +5,16 @@ from collections.abc import Collection, Mapping, Sequence
 from absorb_cli.common.citations import WAN, cited
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, filled, option
-from absorb_cli.common.prose import counted, quoted
+from absorb_cli.common.prose import counted, figure, joined, quoted
 from absorb_cli.reading.apply.filters import in_words
 from absorb_cli.reading.compare.differences import ARM, example_subgroup
-from absorb_cli.reading.compare.repeats import DEFAULT_CORRELATION
+from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.ledger import Combination
+from absorb_cli.reading.recipes.recipe import BORROW
 from absorb_cli.reading.records import Analysis
 
 Done = Mapping[str, Collection[str]]
+_CORRELATIONS = ("correlation", "crossover_correlation", "change_correlation")
 _FROM_P = (
     "the standard error of {studies} was worked out from the p-value, taken as two-sided and from "
     "%s (Cochrane Handbook, chapter 6). A rounded p-value gives a rough standard error."
@@ -82,6 +84,33 @@ _NOTICES = {
         "rows of {studies} are the same in every cell, and were each counted, as different arms. "
         + advice('If one was entered twice, delete it or give repeats = "copies" in a recipe.'),
     ),
+    "borrowed": Notice(
+        "sd_borrowed",
+        "{studies} gave no SD, so the pooled SD of the other arms on the same scale was used. That "
+        "holds only if they measured the same thing in like people.",
+    ),
+    "error from sizes": Notice(
+        "sd_borrowed", "the SMD of {studies} has no standard error, so it was taken from the sizes."
+    ),
+    "nothing to borrow": Notice(
+        "nothing_to_borrow",
+        "{studies} gave no SD or standard error, and none could be borrowed, so the result counts "
+        "as reported but not estimable.",
+    ),
+    "zero mean": Notice(
+        "zero_mean", "{studies} has a mean of zero, so its ratio of means is not estimable."
+    ),
+    "crossover as parallel": Notice(
+        "crossover_as_parallel",
+        "the crossover of {studies} was analysed as if its arms were different people, since "
+        "rates, Peto's method and merged periods have no paired form here. That usually gives "
+        "it too little weight.",
+    ),
+    "crossover as given": Notice(
+        "crossover_as_given",
+        "the effect of the crossover {studies} was taken as it stands, as from a paired analysis. "
+        "If it is not, the trial usually has too little weight.",
+    ),
     "equal arms": Notice(
         "equal_arms_assumed",
         "the effects of {studies} share an arm, and their arms' sizes are not given. The arms "
@@ -103,6 +132,15 @@ _CHOICES = {
     "pooled": "results in separate participants were pooled within {count}{columns}.",
     "averaged": "results in the same participants were averaged within {count}, taking their "
     "correlation as {correlation}{columns}.",
+    "crossover": "a paired analysis was used for {count} of crossover design, taking the "
+    "correlation between periods as {crossover_correlation}.",
+    "clusters": "variances were multiplied by the design effect in {count} with clusters "
+    "randomised, taking the intraclass correlation as {icc}.",
+    "change": "changes from baseline were used in {count}, taking the correlation between baseline "
+    "and final values as {change_correlation}.",
+    "borrowed": "missing SDs in {count} were set to the pooled SD of the other arms on the same "
+    "scale ({sds}).",
+    "error from sizes": "standard errors were worked out from the sizes in {count}.",
     "turned": "the effect's sign was reversed in {count}, where {turn}.",
 }
 
@@ -127,11 +165,24 @@ def notices_of(analysis: Analysis, done: Done) -> list[Notice]:
     return notices
 
 
+def _figures(values: Collection[float]) -> str:
+    return joined(list(dict.fromkeys(map(figure, sorted(values)))))
+
+
 def choices_made(
-    analysis: Analysis, measure: str | None, done: Done, combined: Sequence[Combination]
+    analysis: Analysis,
+    measure: str | None,
+    done: Done,
+    combined: Sequence[Combination],
+    iccs: Collection[float],
 ) -> list[str]:
     recipe = analysis.recipe
-    correlation = DEFAULT_CORRELATION if recipe.correlation is None else recipe.correlation
+    values = {name: f"{recipe.correlation_of(name):g}" for name in _CORRELATIONS}
+    values |= {
+        "icc": _figures(iccs),
+        "sds": _figures(analysis.borrowed),
+        "turn": in_words(recipe.turn),
+    }
     made: list[str] = []
     if analysis.peto and measure == "OR":
         made.append("odds ratios were worked out by Peto's method.")
@@ -140,7 +191,6 @@ def choices_made(
         if studies := done.get(what) or {each.study for each in own}:
             headers = dict.fromkeys(h for each in own for h in each.differences if h != ARM)
             columns = f" (the rows differed in {quoted(headers)})" if headers else ""
-            values = {"correlation": f"{correlation:g}", "turn": in_words(recipe.turn)}
             made.append(filled(words, count=counted(len(studies)), columns=columns, **values))
     # That an outcome's rows are those that name it goes without saying.
     keep = {
@@ -149,10 +199,16 @@ def choices_made(
         if not recipe.hints and tuple(own) != (recipe.name,)
     }
     made += [f"the rows used were those where {in_words(keep)}."] if keep else []
+    for column, order in recipe.prefer.items():
+        ranked = ", then ".join(f'"{text_of(value)}"' for value in order)
+        made.append(f'of a study\'s rows, those were preferred where "{column}" is {ranked}.')
+    if analysis.supplied:
+        results = counted(len(analysis.supplied), "result was", "results were")
+        made.append(f"{results} taken from a source other than the table of extracted data.")
     made += [f"rows where {in_words(recipe.drop)} were left out."] if recipe.drop else []
     made += (
         ["results with no measure of spread were kept as not estimable."]
-        if recipe.missing_sd
+        if recipe.missing_sd not in ("", BORROW)
         else []
     )
     return [f'For "{analysis.name}", ' + words for words in made]

@@ -55,6 +55,7 @@ class Pairing:
     rules: Sequence[str]
     done: list[str] = field(default_factory=list)
     combined: list[Combination] = field(default_factory=list)
+    iccs: set[float] = field(default_factory=set)
 
     def comparisons(self, records: Sequence[Record]) -> list[ComparedArms]:
         """Empty if the study gives no result. Several if its rows repeat."""
@@ -69,7 +70,7 @@ class Pairing:
     def fault(self, rows: Sequence[Record], words: str, key: str = "") -> ProblemsError:
         places = listed(places_of(rows))
         message = f'{places}: for "{self.analysis.name}", study "{self.label}" has {words}'
-        return ProblemsError([Problem(rows[0].line, message, key=key)])
+        return ProblemsError([Problem(rows[0].line, message, key=key, study=self.label)])
 
     def several(self, records: Sequence[Record]) -> Problem:
         """The question of what these rows are."""

@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from absorb_cli.reading.arm_summaries import merged
+from absorb_cli.reading.compare.designs import as_designed, is_plain
 from absorb_cli.reading.compare.differences import split_by
 from absorb_cli.reading.compare.levels import all_known, contrast_of, merged_level, star_levels
 from absorb_cli.reading.compare.pairing import (
@@ -21,10 +22,11 @@ from absorb_cli.reading.effect_sizes import (
     Arm,
     Arms,
     Contrast,
+    CountArm,
     Formulas,
     MeanArm,
+    RateArm,
     StudyEffect,
-    estimate_of,
     has_no_events,
 )
 from absorb_cli.reading.ledger import How
@@ -32,8 +34,6 @@ from absorb_cli.reading.names import folded
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes import recipe
 from absorb_cli.reading.records import Analysis, ArmRecord, Record, result_rows
-
-DEFAULT_CORRELATION = 0.5
 
 
 class StudyResult(NamedTuple):
@@ -82,7 +82,17 @@ def _with_blanks(records: Sequence[Record]) -> list[Record]:
 def _result_of(part: ComparedArms, study: Pairing) -> StudyResult:
     treated, control = part.treated.result, part.control.result
     arms = Arms(treated, control) if isinstance(treated, Arm) and isinstance(control, Arm) else None
-    return StudyResult(_estimate(part, study), part.size, arms, part.rows)
+    estimate, size = _estimate(part, study), part.size
+    if any(row.is_crossover for row in part.rows):
+        size = max(row.participants for row in part.rows)
+    if estimate and arms and not is_plain(part.rows):
+        arms = Arms(*map(_without_events, arms))
+    return StudyResult(estimate, size, arms, part.rows)
+
+
+def _without_events(arm: Arm) -> Arm:
+    """Counts that are not independent must not reach a method that takes them to be."""
+    return arm._replace(events=math.nan) if isinstance(arm, CountArm | RateArm) else arm
 
 
 def _together(results: Sequence[StudyResult], rule: str, study: Pairing) -> StudyResult:
@@ -92,8 +102,7 @@ def _together(results: Sequence[StudyResult], rule: str, study: Pairing) -> Stud
     estimates = [each.estimate for each in results if each.estimate]
     groups, are_same = [each.rows for each in results], rule == recipe.SAME_PARTICIPANTS
     if are_same:
-        correlation = study.analysis.recipe.correlation
-        estimate = averaged(estimates, DEFAULT_CORRELATION if correlation is None else correlation)
+        estimate = averaged(estimates, study.analysis.recipe.correlation_of("correlation"))
         size = max((each.size for each in results if each.size >= 1), default=math.nan)
     else:
         estimate, size = pooled(estimates), sum(each.size for each in results)
@@ -109,8 +118,7 @@ def _together(results: Sequence[StudyResult], rule: str, study: Pairing) -> Stud
 
 
 def _estimate(part: ComparedArms, study: Pairing) -> StudyEffect | None:
-    analysis = study.analysis
-    estimate = estimate_of(part.result, study.measure, analysis.formulas, peto=analysis.peto)
+    estimate = as_designed(part.result, part.rows, study)
     if estimate and part.is_turned and isinstance(part.result, Arms):
         return StudyEffect(0 - estimate.effect, estimate.error)
     return estimate

@@ -7,7 +7,7 @@ from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.controls import is_control_name, without_dose
-from absorb_cli.reading.names import folded
+from absorb_cli.reading.names import fits_pattern, folded
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.problems import question
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT
@@ -29,9 +29,11 @@ class ArmNames:
         self.usual_controls = set(filter(is_control_name, self.spelling))
 
     def given(self, names: Iterable[str]) -> set[str]:
-        """A name that no arm has exactly stands for all its doses."""
+        """A name that no arm has exactly stands for all its doses, or has * for any characters."""
         wanted = set(map(folded, names))
         doses = {arm for arm in self.spelling if without_dose(arm) in wanted - self.spelling.keys()}
+        patterns = wanted - self.spelling.keys()
+        doses |= {arm for arm in self.spelling for name in patterns if fits_pattern(arm, name)}
         return doses | wanted.intersection(self.spelling)
 
     def named(self, names: Collection[str]) -> tuple[str, ...]:

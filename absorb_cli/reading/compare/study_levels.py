@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from absorb_cli.reading.cells import OR_CLEAR
+from absorb_cli.reading.compare.designs import as_designed, is_plain, variance_factor
 from absorb_cli.reading.compare.differences import differ_rules
 from absorb_cli.reading.compare.levels import all_known, star_levels
 from absorb_cli.reading.compare.pairing import (
@@ -24,7 +25,6 @@ from absorb_cli.reading.effect_sizes import (
     Arms,
     Level,
     StudyEffect,
-    estimate_of,
     has_empty_cell,
     levels_of,
 )
@@ -75,16 +75,18 @@ def study_levels(
     sign = -1 if any(row.is_turned for row in rows) else 1
     levels = levels_of(list(results.values()), study.measure)
     if len(levels) == 2:
-        analysis, pair = study.analysis, Arms(*results.values())
-        estimate = estimate_of(pair, study.measure, analysis.formulas, peto=analysis.peto)
+        estimate = as_designed(Arms(*results.values()), rows, study)
         levels = _matching(levels, estimate) if estimate else []
+    elif levels:
+        factor = variance_factor(rows, study)
+        levels = [Level(level.value, factor * level.variance) for level in levels]
     if any(level.variance <= 0 for level in levels):
         raise study.fault(rows, "an arm with an SD of zero. Correct it, or write NE.")
     study.done += (
         ["empty cell"] if levels and is_corrected(study.analysis, [*results.values()]) else []
     )
     turned = {n: Level(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)}
-    return turned, {} if sign < 0 and levels else results
+    return turned, {} if levels and (sign < 0 or not is_plain(rows)) else results
 
 
 def is_corrected(analysis: Analysis, arms: Sequence[Arm]) -> bool:
@@ -107,7 +109,7 @@ def _from_pairs(records: Sequence[Record], study: Pairing, sizes: Sizes) -> Leve
     records = [record for record in records if all(arm.name for arm in record.arms)]
     names = list(dict.fromkeys(folded(arm.name) for record in records for arm in record.arms))
     blank = [record for record in records if not record.has_result]
-    has_reference = len(study.analysis.recipe.arms) == 1 and any(row.effect for row in records)
+    has_reference = any(row.effect and len(row.arms) == 1 for row in records)
     pairs = {}
     for first, second in combinations(names, 2):
         if has_reference and blank and folded(blank[0].arms[0].name) not in (first, second):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import joined
@@ -17,6 +18,11 @@ from absorb_cli.reading.recipes.recipe import GapRecipe
 from absorb_cli.reading.records import Analysis, ArmRecord, GapNote, Record, Review, by_study
 from absorb_cli.studies.table import CellKind, GapRemark
 
+_TO_ADD = {
+    "gap": " To add it, give its `size`.",
+    "result": " To add it, give it a [[gap]] with its `size` as well.",
+}
+
 
 def exclude_studies(review: Review) -> None:
     """Their names stay in `labels`, and none of their rows is looked at again."""
@@ -24,7 +30,7 @@ def exclude_studies(review: Review) -> None:
     reasons = {
         study: reason
         for name, reason in review.recipe.exclude.items()
-        for study in _find(review, name, ("exclude",), folded(name) in added)
+        for study in find_study(review, name, ("exclude",), folded(name) in added)
     }
     review.leave_out(reasons, Fate.EXCLUDED)
     names = [
@@ -36,7 +42,7 @@ def exclude_studies(review: Review) -> None:
 
 def add_gaps(review: Review, *, for_network: bool) -> None:
     """Note each `[[gap]]`. One with a size adds its study, if the file lacks it."""
-    recipe, removed = review.recipe, _removed(review)
+    recipe, removed = review.recipe, removed_names(review)
     for position, gap in enumerate(recipe.gap):
         path = ("gap", position)
         if folded(gap.study) in removed:
@@ -49,7 +55,7 @@ def add_gaps(review: Review, *, for_network: bool) -> None:
             continue
         is_whole = len(arms) == len(gap.arms)
         size = (is_whole and gap.size) or sum(arm.size for arm in arms) or math.nan
-        studies = _find(review, gap.study, (*path, "study"), size >= 1)
+        studies = find_study(review, gap.study, (*path, "study"), size >= 1)
         if not studies:
             studies = [review.study(identity(gap.study), gap.study)]
             review.included += studies
@@ -59,10 +65,10 @@ def add_gaps(review: Review, *, for_network: bool) -> None:
             review.remainders.append(Analysis("", "", records=records))
         number, kind = "", stated_kind(gap.kind) if gap.kind else None
         if gap.outcome:
-            try:
-                analysis = find_analysis(review.analyses, gap.outcome)
-            except InputError as error:
-                raise recipe.fault((*path, "outcome"), error.message) from None
+            analysis = named_analysis(review, gap.outcome, (*path, "outcome"))
+            rows = [record for record in analysis.records if record.study in studies]
+            if kind and _is_half_a_result(rows):
+                overrule(review, analysis, rows, list(map(_emptied, rows)))
             given = [r for r in analysis.records if r.study in studies and r.has_result]
             if given and not (kind in (None, CellKind.NOT_ESTIMABLE) and _lack_estimates(given)):
                 message = (
@@ -74,7 +80,36 @@ def add_gaps(review: Review, *, for_network: bool) -> None:
         review.gap_notes += [GapNote(study, number, kind, gap.note) for study in studies]
 
 
-def _removed(review: Review) -> set[str]:
+def named_analysis(review: Review, name: str, path: KeyPath) -> Analysis:
+    try:
+        return find_analysis(review.analyses, name)
+    except InputError as error:
+        raise review.recipe.fault(path, error.message) from None
+
+
+def overrule(
+    review: Review, analysis: Analysis, old: Sequence[Record], new: Sequence[Record]
+) -> None:
+    """Put the recipe's word in the place of these rows, which still give the study's size."""
+    review.left_out += [review.entry(analysis, row, Fate.REPLACED) for row in old]
+    gone = set(map(id, old))
+    analysis.records = [*(row for row in analysis.records if id(row) not in gone), *new]
+    emptied = [replace(_emptied(row), gap=None) for row in old]
+    review.remainders.append(replace(analysis, number="", name="", records=emptied))
+
+
+def _emptied(row: Record) -> Record:
+    arms = [arm._replace(result=None, problems=()) for arm in row.arms]
+    return replace(row, line=0, arms=arms, effect=None, problems=(), doubts=())
+
+
+def _is_half_a_result(rows: Sequence[Record]) -> bool:
+    given = {folded(arm.name) for row in rows for arm in row.arms if arm.result}
+    is_one_arm = len(given) == 1 and not any(row.effect for row in rows)
+    return is_one_arm or any(row.all_problems for row in rows)
+
+
+def removed_names(review: Review) -> set[str]:
     """The folded names of the studies that `exclude` or a filter took whole."""
     filtered = {folded(row.study) for row in review.left_out if row.fate is Fate.FILTER}
     return filtered - set(map(folded, review.labels)) | set(map(folded, review.recipe.exclude))
@@ -109,13 +144,13 @@ def _lack_estimates(rows: Sequence[Record]) -> bool:
     return any(isinstance(each, NotEstimable) for each in results) or has_no_events(arms)
 
 
-def _find(review: Review, name: str, path: KeyPath, may_be_new: bool) -> list[int]:
+def find_study(review: Review, name: str, path: KeyPath, may_be_new: bool) -> list[int]:
     labels = list(enumerate(review.labels))
     found = [study for study, label in labels if identity(label) == identity(name)]
     found = found or [study for study, label in labels if folded(label) == folded(name)]
     filtered = (row.study for row in review.left_out if row.fate is Fate.FILTER)
     if not (found or may_be_new or folded(name) in map(folded, filtered)):
-        fix = " To add it, give its `size`." if path[0] == "gap" else ""
+        fix = _TO_ADD.get(str(path[0]), "")
         message = f'there is no study "{name}".{nearest(name, review.labels)}{fix}'
         raise review.recipe.fault(path, message)
     return found

@@ -37,6 +37,7 @@ _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _COUNTER = re.compile(r"\D{0,10}(\d{1,3})")
 # Names that say how or when something was measured, but not what.
 _ONLY_A_MANNER = re.compile(r"final|end ?point|post( ?test)?|change|(un)?adj(usted)?|crude|itt|pp")
+_OTHER_DESIGN = re.compile(r"cross.?over|cluster", re.IGNORECASE)
 _CLEAR_Z = 2
 # Of a column's two values.
 _MOST_SPELLINGS = 10
@@ -127,7 +128,24 @@ def check_outcomes(review: Review, outcomes: Sequence[Estimates]) -> None:
         analysis = outcome.analysis
         outcome.notices += _namesakes(analysis, review.labels)
         analysis.recipe = analysis.recipe.doubting(sign_doubts(review, outcome))
+        analysis.recipe = analysis.recipe.doubting(_design_doubts(review, analysis))
         _check_gaps_for_numbers(review, outcome)
+
+
+def _design_doubts(review: Review, analysis: Analysis) -> Iterator[Doubt]:
+    """Where a column that was not read speaks of crossovers or clusters."""
+    rows = [row for row in analysis.records if row.has_result and not row.effect]
+    for index in _unread(review, analysis) if analysis.recipe.hints and rows else ():
+        header, cells = analysis.headers[index], {row.cell(index) for row in rows}
+        is_headed = _OTHER_DESIGN.search(header) and not all(map(is_blank, cells))
+        if is_headed or any(_OTHER_DESIGN.search(c) for c in cells if isinstance(c, str)):
+            text = (
+                "{columns} may mark crossover or cluster trials, but each trial's arms were taken "
+                "as different people, randomised one by one. That gives a cluster trial too much "
+                "weight, and a crossover usually too little."
+            )
+            fix = "A recipe allows for them with `crossover`, and with `clusters` and `icc`."
+            yield Doubt("design_not_read", (header,), text, fix)
 
 
 def _unread(review: Review, analysis: Analysis) -> list[int]:

@@ -30,7 +30,7 @@ def with_scale(outcome: OutcomeRecipe, chosen: str | None) -> OutcomeRecipe:
         return outcome
     measure, effects = chosen or parse_measure(outcome.measure), hints.unscaled
     doubts, problems, are_ratios = [], [], False
-    columns = tuple(own["value"] for _, own in outcome.readings if own and "value" in own)
+    columns = tuple(own["value"] for _, own, _ in outcome.readings if own and "value" in own)
     if measure in RATIO_MEASURES and _could_be_ratios(effects):
         # Intervals wholly above zero are usual for ratios and rare for logs, so ratios get the tie.
         are_ratios = _fit_better_logged(effects, margin=0.5)

@@ -8,9 +8,10 @@ __all__ = ["GAP_KINDS", "REPEATS", "Key"]
 TOP_KEYS = keys_of(recipe.Recipe)
 OUTCOME_KEYS = keys_of(recipe.OutcomeRecipe)
 GAP_KEYS = keys_of(recipe.GapRecipe)
+RESULT_KEYS = keys_of(recipe.ResultRecipe)
 DOUBT_KEYS = keys_of(recipe.Doubt)
 # The kinds of key whose value names columns: itself, each of its items, or each of its own keys.
-KINDS_OF_COLUMNS = ("column", "columns", "filter", "differ")
+KINDS_OF_COLUMNS = ("column", "columns", "filter", "differ", "number_or_column")
 ARM_FIELDS = {
     "label": Key("text", "name"),
     "label_column": Key("column", "name"),
@@ -31,6 +32,9 @@ ARM_FIELDS = {
     "min": Key("column", "minimum"),
     "max": Key("column", "maximum"),
     "range": Key("column", "range"),
+    "baseline_mean": Key("column", "mean at baseline"),
+    "baseline_sd": Key("column", "SD at baseline"),
+    "clusters": Key("column", "clusters"),
 }
 EFFECT_FIELDS = {
     "value": Key("column", "effect"),
@@ -43,8 +47,15 @@ EFFECT_FIELDS = {
     "p": Key("column", "p-value"),
     "level": Key("level", "confidence level"),
 }
-# The fields that hold a result, as against a name, a size or a confidence level.
-RESULT_FIELDS = (ARM_FIELDS | EFFECT_FIELDS).keys() - {"label", "label_column", "n", "level"}
+# An arm's numbers that are known whether or not it has a result.
+DESIGN_FIELDS = {"n", "clusters", "baseline_mean", "baseline_sd"}
+# The fields that hold a result, as against those, a name or a confidence level.
+RESULT_FIELDS = (ARM_FIELDS | EFFECT_FIELDS).keys() - {
+    "label",
+    "label_column",
+    "level",
+    *DESIGN_FIELDS,
+}
 # The fields that make an arm's result or an effect complete, with the leading one first.
 ARM_FORMS = (
     ("events", "n"),

@@ -1,5 +1,6 @@
 """Read and check a recipe. Each mistake gets its line and the nearest right spelling."""
 
+import math
 import os
 import re
 import tomllib
@@ -26,12 +27,19 @@ from absorb_cli.reading.recipes.recipe import (
     Reading,
     Recipe,
     RecipeError,
+    ResultRecipe,
 )
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
 
 FORWARD_SLASHES = 'Write a path with forward slashes, as in file = "C:/reviews/trials.xlsx".'
 _WINDOWS_PATH = re.compile(r'^ *file *= *"[^"\n\\]*\\[^\\]', re.MULTILINE)
-_TABLES = ("outcome", "gap", "fit")
+_TABLES = ("outcome", "gap", "result", "fit")
+_BASELINE = {"baseline_mean", "baseline_sd"}
+_NUMBER = Key("number", "")
+_GIVEN_ARM = {"label": keys.ARM_FIELDS["label"]} | dict.fromkeys(
+    (name for name in keys.ARM_FIELDS if not name.startswith("label")), _NUMBER
+)
+_GIVEN_EFFECT = dict.fromkeys((name for name in keys.EFFECT_FIELDS if name != "interval"), _NUMBER)
 _READING_KEYS = {name: keys.OUTCOME_KEYS[name] for name in Reading._fields}
 
 
@@ -128,20 +136,41 @@ class _Checker:
             defaults=defaults,
             outcome=[self._whole(each, number) for number, each in enumerate(outcomes, start=1)],
             gap=gaps,
+            result=self._results(document.get("result", [])),
             fit={name.replace("-", "_"): value for name, value in fit.items()},
         )
+
+    def _results(self, value: Any) -> list[ResultRecipe]:
+        results = [
+            ResultRecipe(**each) for each in self._tables(value, ("result",), keys.RESULT_KEYS)
+        ]
+        for position, result in enumerate(results):
+            has_arms = result.arms and all(keys.RESULT_FIELDS & arm.keys() for arm in result.arms)
+            message = ""
+            if not (result.study and result.source.strip()):
+                message = "a [[result]] needs its `study`, and a `source` for the report."
+            elif not (result.effect or has_arms):
+                message = "a [[result]] needs an `effect`, or `arms` that each have a result."
+            elif result.effect and result.arms[2:]:
+                message = "an `effect` compares two arms. For more, give each arm's own result."
+            if message:
+                raise self._fault(("result", position), message)
+        return results
 
     def _whole(self, outcome: OutcomeRecipe, number: int) -> OutcomeRecipe:
         """Check the keys that depend on each other."""
         if not outcome.names_columns and not outcome.name:
             message = "an outcome needs `arms` or `effect`, or a `name` to be found by."
             raise self._fault(recipe.path_of(outcome), message)
-        for arms, effect in outcome.readings if outcome.names_columns else ():
+        for arms, effect, _ in outcome.readings if outcome.names_columns else ():
             if effect and len(arms) > 2:
                 message = "an `effect` compares two arms at most. Give each pair a row."
                 raise self._fault(recipe.path_of(outcome, "effect"), message)
             if not effect and not all(keys.RESULT_FIELDS & arm.keys() for arm in arms):
                 message = "with no `effect`, each arm needs a result, such as `events` or `mean`."
+                raise self._fault(recipe.path_of(outcome, "arms"), message)
+            if outcome.icc is None and any("clusters" in arm for arm in arms):
+                message = "`clusters` needs an `icc`, a number such as 0.05 or a column."
                 raise self._fault(recipe.path_of(outcome, "arms"), message)
             measure = parse_measure(outcome.measure)
             if effect and "ratio" in effect and measure not in (None, *RATIO_MEASURES):
@@ -225,6 +254,18 @@ class _Checker:
     def correlation(self, value: Any, path: KeyPath) -> float:
         return self._number(value, path, 0, 1)
 
+    def partial_correlation(self, value: Any, path: KeyPath) -> float:
+        """At 1, a difference would have no variance."""
+        return self._number(value, path, -0.99, 0.99)
+
+    def number_or_column(self, value: Any, path: KeyPath) -> str | float:
+        return value if isinstance(value, str) else self._number(value, path, 0, 1)
+
+    def number(self, value: Any, path: KeyPath) -> float:
+        if not math.isfinite(self._typed(value, path, int | float, "a number, with no quotes")):
+            raise self._fault(path, f"{value} is no result. Give a number.")
+        return float(value)
+
     def size(self, value: Any, path: KeyPath) -> float:
         return self._number(value, path, 1, 1e10)
 
@@ -302,8 +343,18 @@ class _Checker:
                 raise self._fault(path, f'"{recipe.SEPARATE_STUDIES}" is for all studies or none.')
         return checked
 
-    def arms(self, value: Any, path: KeyPath) -> list[dict[str, Any]]:
-        arms = self._tables(value, path, keys.ARM_FIELDS)
+    def given_arms(self, value: Any, path: KeyPath) -> list[dict[str, Any]]:
+        if not all(isinstance(arm, dict) and "label" in arm for arm in _list(value)):
+            raise self._fault(path, 'give each arm in { }, with a `label` such as "control".')
+        return self.arms(value, path, _GIVEN_ARM)
+
+    def given_effect(self, value: Any, path: KeyPath) -> dict[str, Any]:
+        return self.effect(value, path, _GIVEN_EFFECT)
+
+    def arms(
+        self, value: Any, path: KeyPath, fields: Mapping[str, Key] = keys.ARM_FIELDS
+    ) -> list[dict[str, Any]]:
+        arms = self._tables(value, path, fields)
         labels = [arm["label"].casefold() for arm in arms if "label" in arm]
         for position, arm in enumerate(arms):
             message = ""
@@ -311,6 +362,8 @@ class _Checker:
                 message = "an arm needs either a `label` or a `label_column`."
             elif "label" in arm and (len(arms) == 1 or labels.count(arm["label"].casefold()) > 1):
                 message = "give two arms or more their own labels, or one a `label_column`."
+            elif _BASELINE & arm.keys() and not arm.keys() >= {*_BASELINE, "mean", "n"}:
+                message = "a change needs `baseline_mean`, `baseline_sd`, `mean` and `n`."
             elif results := keys.RESULT_FIELDS & arm.keys():
                 forms = [form for form in keys.ARM_FORMS if results.intersection(form)]
                 if not any(arm.keys() >= set(form) for form in forms):
@@ -320,8 +373,10 @@ class _Checker:
                 raise self._fault((*path, position), message)
         return arms
 
-    def effect(self, value: Any, path: KeyPath) -> dict[str, Any]:
-        effect = self._table(value, path, keys.EFFECT_FIELDS)
+    def effect(
+        self, value: Any, path: KeyPath, fields: Mapping[str, Key] = keys.EFFECT_FIELDS
+    ) -> dict[str, Any]:
+        effect = self._table(value, path, fields)
         if ("value" in effect) == ("ratio" in effect):
             raise self._fault(path, "an effect needs either `value` or `ratio`.")
         if not any(effect.keys() >= set(form) for form in keys.PRECISION_FORMS):

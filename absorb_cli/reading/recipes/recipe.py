@@ -26,6 +26,10 @@ SEPARATE_ARMS = "separate arms"
 SEPARATE_STUDIES = "separate studies"
 COPIES = "copies"
 EVERY_STUDY = "*"
+BORROW = "borrow"
+DEFAULT_CORRELATION = 0.5
+# In `crossover` and `prefer`, the study's name, whichever columns give it.
+STUDY = "study"
 REPEATS = {
     SHARED_CONTROL: "several treated arms: merge them, and count the control once",
     SAME_PARTICIPANTS: "several scales or times: average them",
@@ -96,6 +100,7 @@ class Reading(NamedTuple):
 
     arms: Sequence[Columns] = ()
     effect: Columns | None = None
+    size: str = ""
 
 
 @dataclass(frozen=True)
@@ -160,7 +165,7 @@ class OutcomeRecipe:
     )
     effect: Columns | None = _sheet_key("effect", None, "The columns of a ready-made effect.")
     otherwise: Sequence[Reading] = _key(
-        "readings", (), "Other arms or effects, for the rows that the first leave empty."
+        "readings", (), "Other arms, effects or sizes, for the rows that the first leave empty."
     )
     rename: Mapping[str, str] = _sheet_key(
         "renames", {}, "The name to use for each other name of one treatment."
@@ -182,7 +187,22 @@ class OutcomeRecipe:
     correlation: float | None = _key(
         "correlation", None, "Between results on the same participants. 0.5 by default."
     )
-    missing_sd: str = _key("text", "", "Keep a result that has no SD or error.", ["not estimable"])
+    prefer: Filter = _key(
+        "filter", {}, "Of a study's rows, those with the first of these values that it has."
+    )
+    crossover: Filter = _key("filter", {}, "The rows whose arms are the same people.")
+    crossover_correlation: float | None = _key(
+        "partial_correlation", None, "Between a crossover's periods. 0.5 by default."
+    )
+    icc: float | str | None = _key(
+        "number_or_column", None, "The intraclass correlation of cluster trials, or its column."
+    )
+    change_correlation: float | None = _key(
+        "partial_correlation", None, "Between baseline and final values. 0.5 by default."
+    )
+    missing_sd: str = _key(
+        "text", "", "What to do with a result that has no SD or error.", ["not estimable", BORROW]
+    )
     gap_column: str = _key("column", "", "A column that says why a result is missing.")
     not_estimable_column: str = _key(
         "column", "", "A column that is true for results with no estimate."
@@ -191,6 +211,9 @@ class OutcomeRecipe:
     # Which `[[outcome]]` of the recipe's text it is.
     position: int | None = field(default=None, compare=False)
     hints: Hints | None = field(default=None, compare=False)
+    # A sensitivity analysis multiplies the ICCs and the borrowed SDs by these.
+    icc_factor: float = 1.0
+    sd_factor: float = 1.0
 
     @property
     def names_columns(self) -> bool:
@@ -200,8 +223,15 @@ class OutcomeRecipe:
     @property
     def readings(self) -> list[Reading]:
         """In the order in which they are tried on a row."""
-        others = (Reading(each.arms or self.arms, each.effect) for each in self.otherwise)
-        return [Reading(self.arms, self.effect), *others]
+        others = (
+            Reading(arms or self.arms, effect if arms or effect else self.effect, size or self.size)
+            for arms, effect, size in self.otherwise
+        )
+        return [Reading(self.arms, self.effect, self.size), *others]
+
+    def correlation_of(self, key: str) -> float:
+        value = getattr(self, key)
+        return DEFAULT_CORRELATION if value is None else float(value)
 
     @property
     def table(self) -> tuple[object, ...]:
@@ -252,6 +282,19 @@ class GapRecipe:
 
 
 @dataclass(frozen=True)
+class ResultRecipe:
+    """One `[[result]]`, whose arms and effect hold numbers where an outcome's name columns."""
+
+    study: str = _key("text", "", "The study's name.")
+    outcome: str = _key("text", "", "The outcome, unless there is only one.")
+    source: str = _key("text", "", "Where the result is from, for the report.")
+    arms: Sequence[Columns] = _key("given_arms", (), "Each arm's label and numbers.")
+    effect: Columns | None = _key("given_effect", None, "A ready-made effect.")
+    size: float | None = _key("size", None, "The participants behind an effect.")
+    measure: str = _key("measure", "", "The effect's measure, which must be the outcome's.")
+
+
+@dataclass(frozen=True)
 class Recipe:
     """`defaults` are an outcome's keys that stand at the top. `text` is empty if it has no file."""
 
@@ -276,6 +319,7 @@ class Recipe:
     defaults: OutcomeRecipe = field(default_factory=OutcomeRecipe)
     outcome: Sequence[OutcomeRecipe] = ()
     gap: Sequence[GapRecipe] = ()
+    result: Sequence[ResultRecipe] = ()
     fit: Mapping[str, Any] = field(default_factory=dict)
     name: str = ""
     text: str = ""

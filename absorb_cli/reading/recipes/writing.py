@@ -38,6 +38,7 @@ def document_from(recipe: Recipe, outcomes: Sequence[Document]) -> Document:
     }
     own = [{name: each[name] for name in each if name not in common} for each in outcomes]
     tables = {"outcome": own, "gap": [_given(asdict(gap)) for gap in recipe.gap], "fit": recipe.fit}
+    tables["result"] = [_given(asdict(result)) for result in recipe.result]
     return top | common | {name: table for name, table in tables.items() if table}
 
 
@@ -100,9 +101,13 @@ def recipe_text(document: Mapping[str, Any], comments: Comments | None = None) -
             yield from remarks((*path, name))
             yield pair_text(name, value)
 
-    top = {name: value for name, value in document.items() if name not in ("outcome", "gap", "fit")}
+    top = {
+        name: value
+        for name, value in document.items()
+        if name not in ("outcome", "gap", "result", "fit")
+    }
     sections = [remarks(()), list(pairs(top, ()))]
-    for name in ("outcome", "gap"):
+    for name in ("outcome", "gap", "result"):
         for i, table in enumerate(document.get(name, ())):
             sections.append([*remarks((name, i)), f"[[{name}]]", *pairs(table, (name, i))])
     if document.get("fit"):
