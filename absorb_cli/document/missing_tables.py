@@ -1,5 +1,7 @@
 """The tables of missing results: how many, and whose."""
 
+from dataclasses import replace
+
 from absorb_cli.document.blocks import (
     NONE,
     Cell,
@@ -8,7 +10,13 @@ from absorb_cli.document.blocks import (
     Table,
     whole,
 )
-from absorb_cli.document.missing_words import KIND_WORDS, share_text, sizes_sentence
+from absorb_cli.document.missing_words import (
+    KIND_WORDS,
+    SUPPLIED,
+    SUPPLIED_KEY,
+    share_text,
+    sizes_sentence,
+)
 from absorb_cli.studies.counts import is_missing
 from absorb_cli.studies.missing import Share, missing_shares
 from absorb_cli.studies.table import CellKind, Studies, cell_kinds, withheld
@@ -39,22 +47,30 @@ def _share_row(name: str, share: Share) -> Line:
 
 
 def matrix_table(studies: Studies) -> Table:
-    """The reviewers' notes on a study's gaps stand under its row."""
+    """The reviewers' notes on a study's gaps, and its results' sources, stand under its row."""
     notes: dict[int, list[str]] = {}
     for note in studies.gap_notes:
         about = f"On {studies.outcomes[note.outcome].name}" if studies.outcomes[1:] else "Note"
         notes.setdefault(note.row, []).append(f"{about}: {note.text}")
+    for each in studies.supplied:
+        about = f" of {studies.outcomes[each.outcome].name}" if studies.outcomes[1:] else ""
+        notes.setdefault(each.row, []).append(f"{SUPPLIED} Source{about}: {each.text}")
+    supplied = {(each.row, each.outcome) for each in studies.supplied}
     rows: list[Line] = []
     by_cell = cell_kinds(studies), is_missing(studies), withheld(studies)
     for i, cells in enumerate(zip(*by_cell, strict=True)):
-        rows.append([studies.labels[i], whole(studies.sizes[i]), *map(_availability, *cells)])
+        marks = [
+            replace(cell, text=cell.text + SUPPLIED * ((i, j) in supplied))
+            for j, cell in enumerate(map(_availability, *cells))
+        ]
+        rows.append([studies.labels[i], whole(studies.sizes[i]), *marks])
         rows += [[Cell(text, "remark")] for text in notes.get(i, ())]
     caption = (
         "Which study has a result (✓) for which outcome, laid out as the results matrix of "
         "Cochrane's ROB-ME tool (Risk Of Bias due to Missing Evidence). Shading marks a result "
         "that may have been withheld. Whether it is missing because of its p-value, size or "
         "direction must be judged from protocols, registries and the authors' replies."
-    )
+    ) + f" {SUPPLIED_KEY}" * bool(supplied)
     names = (Cell(outcome.name, "matrix") for outcome in studies.outcomes)
     return Table(["Study", "Participants", *names], [Group(rows)], caption, leading=2)
 

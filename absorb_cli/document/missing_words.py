@@ -14,6 +14,8 @@ KIND_WORDS: dict[str, str] = {
 }
 # A terminal names so many gaps to ask about.
 GAPS_SHOWN = 3
+SUPPLIED = "†"
+SUPPLIED_KEY = f"{SUPPLIED} marks a result from another source, such as a trialist's reply."
 ASKING = "Asking beats any correction. This ranking is about as good as asking the largest trials."
 
 

@@ -60,15 +60,19 @@ class SavedFields:
             and all(outcome.measure in (None, *MEASURE_NAMES) for outcome in outcomes)
             and all(outcome.labelled_side in (None, *SIDES) for outcome in outcomes)
         )
+        labels = self.take("table.study", tuple[str, ...])
+        supplied = self.take("input.supplied", tuple[Supplied, ...], ())
+        places = ((0 <= s.row < len(labels), 0 <= s.outcome < len(outcomes)) for s in supplied)
+        require(**{"input.supplied": all(map(all, places))})
         return {
-            "labels": self.take("table.study", tuple[str, ...]),
+            "labels": labels,
             "outcomes": outcomes,
             "source": self.take("input.name", str),
             "sha256": self.take("input.sha256", str),
             "columns_used": self.take("input.columns_used", str, ""),
             "choices": self.take("input.choices", tuple[str, ...], ()),
             "gap_notes": self.take("input.gap_notes", tuple[GapRemark, ...], ()),
-            "supplied": self.take("input.supplied", tuple[Supplied, ...], ()),
+            "supplied": supplied,
         }
 
     def of_record(self) -> dict[str, Any]:

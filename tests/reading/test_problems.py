@@ -59,7 +59,7 @@ def test_errors_name_line_study_column_and_fix(table, column, words):
 
 def test_all_errors_come_at_once_in_order():
     table = WIDE.replace("0.19", "0").replace("-0.55,0.34", "x,y").replace("38", "many")
-    _, *lines = refusal(table).splitlines()
+    _, *lines, _ = refusal(table).splitlines()
     assert [line.split(":")[0].strip() for line in lines] == [
         'line 2, study "Ahn", column "s2"',
         'line 3, study "Bell", column "y1"',

@@ -5,6 +5,7 @@ from dataclasses import replace
 from absorb_cli.analyses.moderators.fit import fit_moderators
 from absorb_cli.analyses.moderators.plan import plan_moderators, standing_warnings
 from absorb_cli.analyses.pair import FittedPair, build_pair, fit_pair, versions
+from absorb_cli.analyses.pairwise.arrivals import fit_before_arrivals
 from absorb_cli.analyses.pairwise.doubts import result_warnings, warnings_before_fit
 from absorb_cli.analyses.pairwise.record import Findings, Result
 from absorb_cli.frequentist.asymmetry import funnel_tests
@@ -49,6 +50,7 @@ def fit_with(
         moderators=tuple(moderated.moderators),
         moderator_draws=moderated.draws,
         moderator_texts=moderated.texts,
+        arrivals=fit_before_arrivals(studies, settings, jobs, progress),
     )
     return replace(result, warnings=(*result.warnings, *result_warnings(result)))
 

@@ -9,6 +9,7 @@ from absorb_cli.models.priors import Priors
 from absorb_cli.posterior.records import (
     BeforeAfter,
     DMeasure,
+    Effect,
     GapForecast,
     ModelFit,
     Reporting,
@@ -23,6 +24,17 @@ class Findings(BeforeAfter):
 
     reporting: Reporting | None
     asymmetry: dict[str, dict[str, float] | None]
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """The fit's own model, without the results that a recipe supplied for gaps.
+
+    `before` follows the outcomes. `predicted` is empty unless the model predicts its gaps.
+    """
+
+    before: tuple[Effect, ...]
+    predicted: tuple[GapForecast, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +60,7 @@ class Result:
     moderators: tuple[Moderator, ...] = field(default=(), repr=False)
     moderator_draws: dict[str, Draws] = field(default_factory=dict, repr=False)
     moderator_texts: dict[str, str] = field(default_factory=dict, repr=False)
+    arrivals: Arrivals | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

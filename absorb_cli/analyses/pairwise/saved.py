@@ -9,7 +9,7 @@ import numpy as np
 from absorb_cli.analyses.moderators import saved as moderators
 from absorb_cli.analyses.moderators.record import Moderator
 from absorb_cli.analyses.pairwise.absolute import absolute_effects
-from absorb_cli.analyses.pairwise.record import Findings, Result
+from absorb_cli.analyses.pairwise.record import Arrivals, Findings, Result
 from absorb_cli.analyses.pairwise.verdicts import verdicts
 from absorb_cli.common.arrays import Floats
 from absorb_cli.document.wording import DIRECTIONS
@@ -48,7 +48,7 @@ def result_json(result: Result) -> Json:
         "models": {name: asdict(model) for name, model in result.models.items()},
         "gaps": [asdict(gap) for gap in result.gaps],
         "moderators": moderators.entries(result),
-    }
+    } | ({"arrivals": asdict(result.arrivals)} if result.arrivals else {})
 
 
 def _outcome_entries(result: Result) -> list[dict[str, Any]]:
@@ -102,6 +102,7 @@ def from_fields(saved: SavedFields) -> Result:
         impact=saved.take("impact", dict[str, DMeasure]),
         gaps=saved.take("gaps", tuple[GapForecast, ...], ()),
         moderators=saved.take("moderators", tuple[Moderator, ...], ()),
+        arrivals=saved.take("arrivals", Arrivals | None),
     )
     _require_whole(result)
     return result
@@ -150,9 +151,10 @@ def _require_whole(result: Result) -> None:
         and all(
             corrected == bool(f.corrected and f.change and f.reporting) for f in result.findings
         ),
+        arrivals=not result.arrivals or len(result.arrivals.before) == count,
         gaps=all(
             1 <= gap.row <= len(studies) and 1 <= gap.outcome <= count and gap.kind in [*CellKind]
-            for gap in result.gaps
+            for gap in (*result.gaps, *(result.arrivals.predicted if result.arrivals else ()))
         ),
         moderators=all(moderators.is_whole(result, each) for each in result.moderators),
     )

@@ -6,6 +6,7 @@ import math
 from absorb_cli.analyses.moderators import words as moderators
 from absorb_cli.analyses.pairwise import terminal_tables as fit_tables
 from absorb_cli.analyses.pairwise.absolute import given_baseline
+from absorb_cli.analyses.pairwise.arrivals import arrival_paragraphs
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.risks import risks_sentence
 from absorb_cli.analyses.pairwise.verdicts import fits_sentence, verdicts
@@ -48,6 +49,7 @@ def summary_text(result: Result, voice: Voice = as_flag) -> str:
     for each in result.moderators:
         title = wrapped(moderators.title_with_measure(result, each))
         sections.append([title, *moderators.table_lines(result, each)])
+    sections += [[wrapped(text)] for text in arrival_paragraphs(result)]
     if gaps_to_ask_for(result):
         title = "Whom to write to first, and how far a reply should cut the estimate's variance:"
         gaps = stacked(fit_tables.gap_rows(result, GAPS_SHOWN), names=2)

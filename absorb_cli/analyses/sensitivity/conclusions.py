@@ -28,6 +28,7 @@ _LEADS = {
     "model": "ABSORB's likelihoods and priors",
     "fixed_rho": "ABSORB with a fixed strength of selection",
     "missing_studies": "K more studies that reported nothing",
+    "assumed": "Other assumed correlations, ICCs or SDs",
     "comparison": "Comparison methods",
     "leave_one_out": "Leaving one study out",
 }

@@ -57,11 +57,11 @@ def analyse_sensitivity(
     settings = settings.seeded().for_outcomes(studies.outcomes)
     fits = plan_fits(studies, settings, variations)
     # The fit that the rest depart from: it refuses what cannot be fitted, and gives the warnings.
-    base = fit_with(studies, settings, jobs, progress)
+    base = fit_with(replace(studies, supplied=()), settings, jobs, progress)
     found = _found_in(base)
     fitted, two_peaked = [], []
     for number, fit in enumerate(fits, start=1):
-        key = (fit.settings, fit.without)
+        key = (fit.settings, fit.without, fit.alternative)
         if not fit.objection and key not in found:
             found[key] = _fit(
                 studies, fit, settings, jobs, titled(progress, f"fit {number} of {len(fits)}")
@@ -103,13 +103,15 @@ def _warnings(base: Result, scenarios: Sequence[Scenario]) -> list[Notice]:
     return notices
 
 
-def _found_in(base: Result) -> dict[tuple[Settings, int | None], _Found]:
+def _found_in(base: Result) -> dict[tuple[Settings, int | None, str], _Found]:
     effects: dict[Settings, list[Effect]] = {
         base.settings.under(UNCORRECTED): [found.uncorrected for found in base.findings],
         base.settings: [found.corrected for found in base.findings if found.corrected],
     }
     return {
-        (settings, None): _Found(tuple(map(_interval, each)), base.models[settings.model].converged)
+        (settings, None, ""): _Found(
+            tuple(map(_interval, each)), base.models[settings.model].converged
+        )
         for settings, each in effects.items()
     }
 

@@ -29,8 +29,12 @@ class PlannedFit:
     without: int | None = None
     # Why it is not worth fitting.
     objection: str = ""
+    # Which of the table's `alternatives` to fit in its place.
+    alternative: str = ""
 
     def table(self, studies: Studies) -> Studies:
+        if self.alternative:
+            return studies.alternatives[self.alternative]()
         return select_rows(studies, np.arange(len(studies)) != self.without)
 
 
@@ -43,6 +47,9 @@ def plan_fits(studies: Studies, base: Settings, variations: Variations) -> list[
         fits = by_significance + _absorb_fits(studies, base.under("absorb"), variations)
     else:
         fits = _absorb_fits(studies, base, variations) + by_significance
+    fits += [
+        PlannedFit("assumed", label, base, alternative=label) for label in studies.alternatives
+    ]
     if variations.leave_one_out:
         fits += [
             PlannedFit("leave_one_out", f"Without {studies.labels[row]}", base, without=int(row))

@@ -17,6 +17,7 @@ GROUP_TITLES = {
     "fixed_rho": "ABSORB with a fixed strength of selection",
     "significance": "The significance model",
     "fixed_odds": "The significance model with fixed odds of reporting",
+    "assumed": "Other values for what was assumed in reading the trials",
     "comparison": "Comparison methods",
     "leave_one_out": "Leaving one study out",
 }

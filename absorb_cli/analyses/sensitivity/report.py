@@ -110,6 +110,8 @@ def methods_sentences(sensitivity: Sensitivity) -> list[str]:
     clauses = []
     if labels := [row.label[0].lower() + row.label[1:] for row in fitted("scarcity")]:
         clauses.append(f"tried other forms for few studies or rare events ({'; '.join(labels)})")
+    if labels := [row.label for row in fitted("assumed")]:
+        clauses.append(f"varied what was assumed in reading the trials ({'; '.join(labels)})")
     if count := len(fitted("model")):
         combinations = counted(count, "combination", "combinations")
         clauses.append(f"fitted ABSORB with {combinations} of likelihood and priors")

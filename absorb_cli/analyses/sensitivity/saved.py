@@ -47,7 +47,7 @@ def table_digest(studies: Studies) -> str:
 def sensitivity_json(sensitivity: Sensitivity) -> Json:
     saved = {name: value for name, value in asdict(sensitivity).items() if value is not None}
     schema = schema_for(len(sensitivity.outcomes), sensitivity.settings)
-    if any(row.group == "scarcity" for row in sensitivity.scenarios):
+    if any(row.group in ("scarcity", "assumed") for row in sensitivity.scenarios):
         schema = EXTENDED_SCHEMA
     return with_references({"schema": schema} | saved | {"settings": sensitivity.settings.record()})
 

@@ -171,7 +171,7 @@ def _question(
         answers=asked.answers,
         readings=[
             {"arms": list(map(dict, arms)), "effect": None if effect is None else dict(effect)}
-            for arms, effect in asked.readings
+            for arms, effect, _ in asked.readings
         ],
         title=_TITLES.get(asked.key) or _about(asked.key).description,
         hint=hint,

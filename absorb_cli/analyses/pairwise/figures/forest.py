@@ -27,6 +27,7 @@ from absorb_cli.document.figures.rows import (
 )
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
+from absorb_cli.document.missing_words import SUPPLIED
 from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.studies.table import Studies, withheld
 
@@ -102,9 +103,11 @@ def study_cells(
     intervals = phrases.study_intervals(studies, j, level).tolist()
     shaded = withheld(studies)[:, j].tolist()
     forecasts = {gap.row - 1: gap for gap in result.gaps if gap.outcome == j + 1}
+    supplied = {each.row for each in studies.supplied if each.outcome == j}
     cells: list[Mark | Unplotted] = []
     for i, text in enumerate(phrases.study_texts(studies, j, level)):
         own = tuple(texts[i] for texts in details.values())
+        text += SUPPLIED * (i in supplied)
         if studies.estimated[i, j]:
             estimate, lower, upper = intervals[i]
             cells.append(Mark(estimate, lower, upper, text, size=sizes[i], details=own))

@@ -4,6 +4,7 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.verdicts import fits_sentence
 from absorb_cli.common.prose import joined
 from absorb_cli.document import wording
+from absorb_cli.document.missing_words import SUPPLIED_KEY
 from absorb_cli.models.families import family_of
 from absorb_cli.models.family import silence
 from absorb_cli.posterior.cochrane_reference import REVIEWS
@@ -47,6 +48,8 @@ def forest(result: Result, outcomes: range, named: bool) -> str:
     ]
     if withheld(result.studies)[:, outcomes].any():
         sentences.append("Shading marks results that may have been withheld.")
+    if named and any(each.outcome in outcomes for each in result.studies.supplied):
+        sentences.append(SUPPLIED_KEY)
     if result.gaps and named:
         sentences.append(
             f"Dotted lines are not data: they are the model's {level} intervals for what the "

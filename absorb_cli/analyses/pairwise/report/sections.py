@@ -5,6 +5,7 @@ import numpy as np
 from absorb_cli.analyses.moderators import report as moderators
 from absorb_cli.analyses.pairwise import risks
 from absorb_cli.analyses.pairwise.absolute import absolute_effects
+from absorb_cli.analyses.pairwise.arrivals import arrival_paragraphs
 from absorb_cli.analyses.pairwise.doubts import all_warnings
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import checks, estimates, findings, movement
@@ -66,7 +67,8 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
                 counts_sentence(studies),
                 f"The model also allows for {counted(outside)} outside the table, not counted here."
                 * bool(outside),
-            )
+            ),
+            *arrival_paragraphs(result),
         ],
         requests=_requests(result) if result.gaps else (),
         limits=[limit("It assumes normal effects.", normal)] * (settings.tau_prior != "zero"),
@@ -76,6 +78,7 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
         else None,
         methods=own_methods(result, sensitivity),
         results=findings.results_paragraphs(result, sensitivity)
+        + arrival_paragraphs(result)
         + moderators.results_paragraphs(result)
         + [
             f"Sensitivity analysis of “{answer.title}”. {answer.conclusion}"
