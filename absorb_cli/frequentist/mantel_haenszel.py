@@ -22,7 +22,7 @@ NO_EVENTS = Unavailable("Mantel–Haenszel has no ratio where one side has no ev
 
 def mantel_haenszel(studies: Studies, outcome: int, level: float) -> Estimate | Unavailable:
     """On the analysis scale. Studies with no event in either arm are included."""
-    formula = _FORMULAS.get(studies.outcomes[outcome].measure or "")
+    formula = FORMULAS.get(studies.outcomes[outcome].measure or "")
     counts = event_counts(studies, outcome)
     if formula is None or not counts.rows[studies.estimated[:, outcome]].all():
         return NO_COUNTS
@@ -59,7 +59,7 @@ def _risk_difference(counts: EventCounts) -> tuple[float, float]:
     return float(estimate), float((estimate * slope + rest) / weight**2)
 
 
-_FORMULAS: dict[str, Callable[[EventCounts], tuple[float, float]]] = {
+FORMULAS: dict[str, Callable[[EventCounts], tuple[float, float]]] = {
     "OR": _odds_ratio,
     "RR": functools.partial(_ratio, of_rates=False),
     "IRR": functools.partial(_ratio, of_rates=True),
