@@ -10,6 +10,7 @@ from absorb_cli.common.messages import option
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.apply.apply import apply_recipe
 from absorb_cli.reading.apply.checking import named_columns
+from absorb_cli.reading.cochrane.data_package import add_included_studies
 from absorb_cli.reading.cochrane.formats import read_export
 from absorb_cli.reading.cochrane.revman_xml import read_revman_xml
 from absorb_cli.reading.compare.accounts import file_warnings
@@ -39,10 +40,13 @@ from absorb_cli.reading.propose.repeat_rules import combine_repeats
 from absorb_cli.reading.propose.scales import with_scale
 from absorb_cli.reading.recipes.editing import edited
 from absorb_cli.reading.recipes.recipe import Recipe
-from absorb_cli.reading.records import Review
+from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.settings import per_outcome
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import Studies
+
+# Takes the outcomes that are wanted, and gives those chosen with any notices of the choice.
+Choice = Callable[[Review, Sequence[str] | None], tuple[list[Analysis], list[Notice]]]
 
 
 def open_file(
@@ -59,6 +63,15 @@ def _check(review: Review, outcomes: Sequence[Estimates]) -> None:
     """The doubts come first, so that a draft with blanks has them too."""
     check_outcomes(review, outcomes)
     raise_problems([*review.problems, *(p for each in outcomes for p in each.problems)])
+
+
+def _as_the_review_pools(
+    analysis: Analysis, labels: Sequence[str], measure: str | None
+) -> Estimates:
+    """A Cochrane review has itself pooled a study's several rows, so they need no rule."""
+    if analysis.synthesis:
+        combine_repeats(analysis, labels)
+    return estimate_analysis(analysis, labels, measure)
 
 
 class Flow:
@@ -86,6 +99,14 @@ class Flow:
         review = self._choose(checked)
         return replace(arm_table(review, self.outcomes, _check), recipe=self._saved(review))
 
+    def whole(self, choose: Choice) -> Review:
+        """Set `outcomes` for a whole review, where one with faults stops no other."""
+        review = self._choose(_as_the_review_pools, choose)
+        check_outcomes(review, self.outcomes)
+        faults = [each.problems for each in self.outcomes]
+        raise_problems([*review.problems, *(p for own in faults for p in own if all(faults))])
+        return review
+
     def records(self) -> Review:
         """All of the file's outcomes, before any are chosen."""
         recipe, headers = self.recipe, list((self.options.columns or {}).values())
@@ -97,6 +118,8 @@ class Flow:
             if self._proposal.export is None:
                 return self._applied(book, {})
             review = read_export(book.grid(self._proposal.export), book.settings)
+            if book.study_list:
+                add_included_studies(review, book.study_list)
         if self.for_network:
             raise InputError("A Cochrane analysis names no treatments, so it makes no network.")
         follow_in_cochrane(review, replace(recipe, doubts=[*recipe.doubts, *self._proposal.doubts]))
@@ -161,14 +184,14 @@ class Flow:
             review.notices.insert(0, Notice("sheet_changed", message))
         return review
 
-    def _choose(self, estimate: Callable[..., Estimates]) -> Review:
+    def _choose(
+        self, estimate: Callable[..., Estimates], choose: Choice = choose_outcomes
+    ) -> Review:
         """Set `outcomes`, by `estimate` on each of those chosen."""
         review = self.records()
         takes_all = self.for_network or self.recipe.outcome
         try:
-            chosen, notices = choose_outcomes(
-                review, review.recipe.outcomes or (ALL if takes_all else None)
-            )
+            chosen, notices = choose(review, review.recipe.outcomes or (ALL if takes_all else None))
         except InputError as error:
             is_its_own = self.recipe.outcomes and not self.options.outcomes
             raise self.recipe.fault(("outcomes",), error.message) if is_its_own else error from None

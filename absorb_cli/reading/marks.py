@@ -38,6 +38,11 @@ def marked_kind(cell: Cell) -> CellKind | None:
     return _ORBIT.get(text_of(cell)) or _SYMBOLS.get(text_of(cell)) or gap_mark(cell)
 
 
+def is_unclear(text: str) -> bool:
+    """Whether a reason says only that the result is missing, as "not reported" does."""
+    return text.casefold() == "unclear" or (is_blank(text) and not gap_mark(text))
+
+
 def stated_kind(text: str) -> CellKind | None:
     """The kind that a reason names, such as "h", "H (low risk)" or "not measured".
 
@@ -51,7 +56,7 @@ def stated_kind(text: str) -> CellKind | None:
         gloss = gap_mark(glossed[2])
         is_contrary = gloss and (gloss is CellKind.UNRELATED) != (kind is CellKind.UNRELATED)
         return None if is_contrary else kind
-    return CellKind.UNREPORTED if is_blank(text) else None
+    return CellKind.UNREPORTED if is_unclear(text) else None
 
 
 def kind_from_p(cell: Cell) -> CellKind | None:

@@ -144,7 +144,7 @@ def read_studies(
 
 
 def read_with(source: Readable, options: ReadOptions) -> Studies:
-    with _reading(source, options) as flow:
+    with reading(source, options) as flow:
         studies, given = flow.studies(), flow.source
     readings = {
         label: partial(read_with, replace(given, recipe=recipe), options)
@@ -155,7 +155,7 @@ def read_with(source: Readable, options: ReadOptions) -> Studies:
 
 def read_arms(source: Readable, options: ReadOptions) -> ArmTable:
     """Each study's arms, for a network. All outcomes are read, unless some are chosen."""
-    with _reading(source, options, for_network=True) as flow:
+    with reading(source, options, for_network=True) as flow:
         return flow.arms()
 
 
@@ -163,7 +163,7 @@ def read_explained(
     source: Readable, options: ReadOptions, explain: Callable[[Review, Sequence[Estimates]], None]
 ) -> Studies:
     """Also pass `explain` what was read, with no outcomes if they are then refused."""
-    with _reading(source, options) as flow:
+    with reading(source, options) as flow:
         outcomes: list[Estimates] = []
         try:
             studies = flow.studies()
@@ -176,7 +176,7 @@ def read_explained(
 
 def read_review(source: Readable, options: ReadOptions) -> Review:
     """All of an input's outcomes, before any are chosen."""
-    with _reading(source, options) as flow:
+    with reading(source, options) as flow:
         return flow.records()
 
 
@@ -188,7 +188,7 @@ def draft_recipe(
     folder: Path = Path(),
 ) -> Draft:
     """A draft that is to be kept in `folder`. `workbook` saves opening the file again."""
-    with _reading(source, options, workbook, for_network=for_network) as flow:
+    with reading(source, options, workbook, for_network=for_network) as flow:
         path = flow.source.path
         return draft(flow, relative_path(path, folder) if path else flow.source.name)
 
@@ -224,7 +224,7 @@ def examine(
 
 
 @contextmanager
-def _reading(
+def reading(
     given: Readable,
     options: ReadOptions,
     workbook: Workbook | None = None,

@@ -14,6 +14,7 @@ from absorb_cli.reading.ledger import Fate, RowEntry
 from absorb_cli.reading.limits import MAX_OUTCOMES, MAX_STUDIES
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.recipe import OutcomeRecipe, Recipe
+from absorb_cli.studies.synthesis import Synthesis
 from absorb_cli.studies.table import CellKind
 
 
@@ -110,6 +111,8 @@ class Analysis:
     peto: bool = False
     subgroups: dict[str, str] = field(default_factory=dict)
     pools_subgroups: bool = True
+    # How a Cochrane review pools it, without the rows.
+    synthesis: Synthesis | None = None
     # "lower" or "higher", where the file says which side favours the treatment.
     labelled_side: str | None = None
     # "t" or "c" for each arm that is compared, by its folded name.
@@ -133,6 +136,8 @@ class GapNote(NamedTuple):
     number: str
     kind: CellKind | None
     text: str
+    # Whether its kind says only that the result is missing, and not that it was withheld.
+    is_unclear: bool = False
 
 
 @dataclass
@@ -151,6 +156,10 @@ class Review:
     # The studies of the table that is fitted, in order.
     included: list[int] = field(default_factory=list)
     analyses: list[Analysis] = field(default_factory=list)
+    # Those that a data package sets up and gives no rows.
+    empty_analyses: list[Analysis] = field(default_factory=list)
+    # Whether a Cochrane file lists its included studies, so that `labels` has those with no data.
+    lists_studies: bool = False
     # For each table, the rows that no outcome takes. They still give studies, arms and sizes.
     remainders: list[Analysis] = field(default_factory=list)
     # The rows that are in no analysis and no remainder, each with the rule that took it.

@@ -76,7 +76,7 @@ class ReviewAnalysis:
     synthesis: Synthesis | None = None
     is_main: bool = False
     threshold: float | None = None
-    view: ReviewersView = ReviewersView()  # noqa: RUF009 (frozen)
+    view: ReviewersView = ReviewersView()
     warnings: tuple[Notice, ...] = ()
     choices: tuple[str, ...] = ()
 

@@ -14,7 +14,14 @@ from absorb_cli.reading.controls import VERSUS
 from absorb_cli.reading.effect_sizes import Arm, Contrast, NotEstimable
 from absorb_cli.reading.files.grid import Cell, LabelledGap, Row, text_of
 from absorb_cli.reading.files.numbers import NumberReader, is_blank, says_none, says_not_estimable
-from absorb_cli.reading.marks import is_gap, kind_from_p, marked_kind, prevailing, stated_kind
+from absorb_cli.reading.marks import (
+    is_gap,
+    is_unclear,
+    kind_from_p,
+    marked_kind,
+    prevailing,
+    stated_kind,
+)
 from absorb_cli.reading.names import name_from
 from absorb_cli.reading.recipes.keys import DESIGN_FIELDS, RESULT_FIELDS
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT, Columns, OutcomeRecipe, Reading
@@ -236,6 +243,7 @@ def _kind_of_gap(parts: Sequence[Cells], raw: Sequence[dict[str, Cell]]) -> Cell
             own.doubts += ["lookup"] if cell == "#N/A" else []
             is_reason = isinstance(cell, LabelledGap) or (name == "reason" and not is_blank(cell))
             text = cell.label if isinstance(cell, LabelledGap) else text_of(cell)
+            is_reason = is_reason and not is_unclear(text)
             kinds.append(stated_kind(text) if is_reason else marked_kind(cell))
             if is_reason and not kinds[-1]:
                 message = f'"{text[:40]}" is not understood as a reason for a gap. {_GAP_WORDS}'

@@ -5,11 +5,14 @@ from absorb_cli.common.prose import quoted
 from absorb_cli.reading.cochrane.analyses import DataType, Declared, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.exports import Export, find_header
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
+from absorb_cli.reading.cochrane.synthesis import pooling_from, stored_from
 from absorb_cli.reading.files.grid import Grid, Row
 from absorb_cli.reading.files.numbers import is_blank
 from absorb_cli.reading.files.source import DATA_ROWS, SETTINGS
 from absorb_cli.reading.names import identity
 from absorb_cli.reading.records import Analysis, Review
+from absorb_cli.studies.measures import parse_measure
+from absorb_cli.studies.synthesis import Synthesis
 
 PACKAGE_HEADERS = ("Analysis group", "Analysis number")
 _ARM_FIELDS = {
@@ -41,8 +44,17 @@ _LABELS = (
     "Experimental group label",
     "Control group label",
 )
+_STORED = ("Mean", "CI start", "CI end")
 _SETTINGS_USED = (
     *_LABELS,
+    *_STORED,
+    "Analysis name",
+    "Analysis model",
+    "Heterogeneity estimator",
+    "CI method",
+    "CI/PI level",
+    "Estimate CI",
+    "Subgroup estimates",
     "Analysis group name",
     "Data type",
     "Effect measure",
@@ -68,17 +80,46 @@ def read_data_rows(grid: Grid, header_row: int, settings: Grid | None) -> Review
     review = Review(keeps_every_study=False)
     for key, rows in rows_of.items():
         said = settings_of.get(key, dict.fromkeys(_SETTINGS_USED, ""))
-        number = ".".join(key)
-        analysis = review.add(
-            Analysis(
-                number,
-                export.text(rows[0], "Analysis name") or f"Analysis {number}",
-                comparison=f"{key[0]} {said['Analysis group name']}".strip(),
-                pools_subgroups=said["Overall estimates"].casefold() != "false",
-            )
-        )
+        analysis = review.add(_analysis(key, export.text(rows[0], "Analysis name"), said))
         fill_analysis(analysis, _studies(review, analysis, export, rows), _declared(said))
+    review.empty_analyses = [
+        _analysis(key, said["Analysis name"], said)
+        for key, said in settings_of.items()
+        if key not in rows_of
+    ]
     return review
+
+
+def add_included_studies(review: Review, listed: Grid) -> None:
+    """From a package's table of study information."""
+    if (header_row := find_header(listed, ["Study"])) is not None:
+        export = Export(listed, header_row, {})
+        for name in filter(None, (export.text(row, "Study") for row in export.rows)):
+            review.lists_studies = True
+            review.study(identity(name), name)
+
+
+def _analysis(key: _Key, name: str, said: dict[str, str]) -> Analysis:
+    number, model = ".".join(key), said["Analysis model"].casefold()
+    has_total, has_subtotals = (
+        said[header].casefold() != "false" for header in ("Overall estimates", "Subgroup estimates")
+    )
+    pooling = pooling_from(
+        said["Statistical method"],
+        "random" in model,
+        said["Heterogeneity estimator"],
+        said["CI method"],
+        said["CI/PI level"] or said["Estimate CI"],
+    )
+    stored = stored_from([said[header] for header in _STORED]) if has_total else None
+    return Analysis(
+        number,
+        name or f"Analysis {number}",
+        comparison=f"{key[0]} {said['Analysis group name']}".strip(),
+        measure=parse_measure(said["Effect measure"]),
+        pools_subgroups=has_total,
+        synthesis=Synthesis(pooling if model else None, has_total, has_subtotals, stored),
+    )
 
 
 def _key(export: Export, row: Row) -> _Key:

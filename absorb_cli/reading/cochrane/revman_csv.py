@@ -16,10 +16,12 @@ from absorb_cli.reading.cochrane.analyses import (
 )
 from absorb_cli.reading.cochrane.exports import Export
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
+from absorb_cli.reading.cochrane.synthesis import pooling_from, stored_from
 from absorb_cli.reading.files.grid import Grid, Row
 from absorb_cli.reading.names import identity
 from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
+from absorb_cli.studies.synthesis import Synthesis
 
 REVMAN_CSV_HEADERS = ("Comparison Number", "Outcome Number")
 _FIELDS = {
@@ -63,8 +65,17 @@ def read_revman_csv(grid: Grid, header_row: int) -> Review:
         comparison = f"{group} {comparisons.get(group, '')}".strip()
         name = export.text(pooled, "Name") or f"Analysis {group}.{number}"
         analysis = review.add(Analysis(f"{group}.{number}", name, comparison))
+        analysis.synthesis = _synthesis(export, pooled)
         _fill(review, analysis, export, pooled, [row for row in rows if row is not pooled])
     return review
+
+
+def _synthesis(export: Export, pooled: Row) -> Synthesis:
+    """The export does not say whether the review shows a total, nor the level of its interval."""
+    method, model = (export.text(pooled, each) for each in ("Statistical Method", "Analysis Model"))
+    shown = [export.text(pooled, each) for each in ("Effect Estimate", "CI Start", "CI End")]
+    pooling = pooling_from(method, "random" in model.casefold()) if model else None
+    return Synthesis(pooling, stored=stored_from(shown))
 
 
 def _fill(review: Review, analysis: Analysis, export: Export, pooled: Row, rows: list[Row]) -> None:

@@ -7,10 +7,12 @@ from absorb_cli.common.errors import InputError
 from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.analyses import DataType, Declared, StudyCells, fill_analysis
 from absorb_cli.reading.cochrane.graph_labels import GraphLabels
+from absorb_cli.reading.cochrane.synthesis import pooling_from, stored_from
 from absorb_cli.reading.files.numbers import NumberReader
 from absorb_cli.reading.files.xml_repair import parse_mended_xml
 from absorb_cli.reading.names import name_from
 from absorb_cli.reading.records import Analysis, Review
+from absorb_cli.studies.synthesis import Synthesis
 
 _KINDS = {
     "DICH": DataType.DICHOTOMOUS,
@@ -52,6 +54,9 @@ def read_revman_xml(content: bytes, encoding: str | None) -> Review:
         for outcome in comparison:
             if outcome.tag.removesuffix("_OUTCOME") in _KINDS:
                 _add_outcome(review, comparison, outcome, names)
+    for study in root.iterfind("STUDIES_AND_REFERENCES/STUDIES/INCLUDED_STUDIES/STUDY"):
+        identifier, review.lists_studies = study.get("ID", ""), True
+        review.study(identifier, name_from(study.get("NAME") or _name_in(identifier)))
     return review
 
 
@@ -79,6 +84,7 @@ def _add_outcome(
             _text(outcome, "NAME") or f"Analysis {number}",
             comparison=f"{group} {_text(comparison, 'NAME')}".strip(),
             pools_subgroups=outcome.get("TOTALS", "YES") == "YES",
+            synthesis=_synthesis(outcome),
         )
     )
     rows = []
@@ -102,6 +108,14 @@ def _add_outcome(
         labels=GraphLabels(*(_text(outcome, tag) for tag in _LABELS)),
     )
     fill_analysis(analysis, rows, declared)
+
+
+def _synthesis(outcome: Element) -> Synthesis:
+    """A total is stored even where the review shows none."""
+    totals, level = outcome.get("TOTALS", "YES"), outcome.get("CI_TOTAL", "")
+    pooling = pooling_from(outcome.get("METHOD", ""), outcome.get("RANDOM") == "YES", level=level)
+    stored = stored_from([outcome.get(name, "") for name in ("EFFECT_SIZE", "CI_START", "CI_END")])
+    return Synthesis(pooling, totals == "YES", totals != "NO", stored if totals == "YES" else None)
 
 
 def _text(element: Element, child: str) -> str:

@@ -155,7 +155,11 @@ def find_analysis(analyses: Sequence[Analysis], wanted: str) -> Analysis:
     matches = (
         [a for a in analyses if folded(a.name) == key]
         or [a for a in analyses if a.number == key]
-        or [_only(a, subgroup) for a in analyses if a.number == number and subgroup in a.subgroups]
+        or [
+            one_subgroup(a, subgroup)
+            for a in analyses
+            if a.number == number and subgroup in a.subgroups
+        ]
         or [a for a in analyses if key in folded(a.name) and not is_number]
     )
     if len(matches) == 1:
@@ -206,7 +210,10 @@ def follow_in_cochrane(review: Review, recipe: Recipe) -> None:
     review.recipe = replace(recipe, outcomes=recipe.outcomes or tuple(a.number for a in named))
 
 
-def _only(analysis: Analysis, subgroup: str) -> Analysis:
+def one_subgroup(analysis: Analysis, subgroup: str) -> Analysis:
     records = [replace(r, in_overall=True) for r in analysis.records if r.subgroup == subgroup]
     name = ": ".join(filter(None, [analysis.name, analysis.subgroups[subgroup]]))
-    return replace(analysis, number=f"{analysis.number}.{subgroup}", name=name, records=records)
+    whole = analysis.synthesis
+    own = whole and replace(whole, has_total=whole.has_subtotals, stored=None)
+    number = f"{analysis.number}.{subgroup}"
+    return replace(analysis, number=number, name=name, records=records, synthesis=own)

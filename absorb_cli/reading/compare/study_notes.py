@@ -10,7 +10,7 @@ from absorb_cli.reading.compare.choice import find_analysis
 from absorb_cli.reading.compare.sides import PLAIN_SIDES, ArmNames
 from absorb_cli.reading.effect_sizes import Arm, NotEstimable, has_no_events
 from absorb_cli.reading.ledger import Fate, RowEntry
-from absorb_cli.reading.marks import prevailing, stated_kind
+from absorb_cli.reading.marks import is_unclear, prevailing, stated_kind
 from absorb_cli.reading.names import folded, identity, nearest
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes.lines import KeyPath
@@ -77,7 +77,8 @@ def add_gaps(review: Review, *, for_network: bool) -> None:
                 )
                 raise recipe.fault(path, message)
             number = analysis.number
-        review.gap_notes += [GapNote(study, number, kind, gap.note) for study in studies]
+        said = number, kind, gap.note, is_unclear(gap.kind)
+        review.gap_notes += [GapNote(study, *said) for study in studies]
 
 
 def named_analysis(review: Review, name: str, path: KeyPath) -> Analysis:

@@ -31,7 +31,7 @@ _NOT_REPORTED = frozenset(
 _GAP_MARKS = {
     word: kind
     for kind, words in {
-        CellKind.UNREPORTED: "high highrisk highriskofbias",
+        CellKind.UNREPORTED: "high highrisk highriskofbias withheld",
         CellKind.NON_SIGNIFICANT: "ns nsd nonsig notsig nonsignificant notsignificant "
         "notstatisticallysignificant nosignificantdifference p=ns",
         CellKind.UNRELATED: "low lowrisk lowriskofbias norisk noriskofbias unrelated notmeasured "

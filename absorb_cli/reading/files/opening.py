@@ -1,7 +1,9 @@
 """Tell a file's format by its content, and give its cells."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.files.archives import Archive, is_zip
 from absorb_cli.reading.files.delimited import HeaderScore, read_text_table
@@ -20,11 +22,12 @@ MOST_SHEETS_NAMED = 20
 class Workbook:
     """A file's grids. Any other table is a workbook of one sheet with no name.
 
-    `settings` is the table that goes with a Cochrane data package's rows.
+    `settings` is the table that goes with a Cochrane data package's rows, as does `study_list`.
     """
 
     def __init__(self, sheets: Sequence[Sheet], settings: Grid | None = None) -> None:
         self.settings = settings
+        self.study_list: Grid | None = None
         self.sheets = [sheet.name for sheet in sheets if sheet.visible]
         self._all = {sheet.name: sheet for sheet in sheets}
         self._grids: dict[str, Grid] = {}
@@ -61,7 +64,7 @@ class Workbook:
 
 def open_workbook(source: Source, encoding: str | None, score: HeaderScore) -> Workbook | None:
     """None for XML, which has no grid. `score` says how much a row looks like a header."""
-    content, settings = source.content, source.settings
+    content, settings, studies = source.content, source.settings, source.study_list
     if is_xls(content):
         return Workbook(xls_sheets(content))
     if is_stata(content):
@@ -72,8 +75,12 @@ def open_workbook(source: Source, encoding: str | None, score: HeaderScore) -> W
             return Workbook(xlsx_sheets(archive))
         if is_ods(archive):
             return Workbook(ods_sheets(archive))
-        content, settings = package_files(archive)
+        content, settings, studies = package_files(archive)
     elif is_xml(content):
         return None
     grid = read_text_table(content, encoding, score)
-    return Workbook.of(grid, read_text_table(settings, encoding, score) if settings else None)
+    book = Workbook.of(grid, read_text_table(settings, encoding, score) if settings else None)
+    # Only a whole review needs it, and says when it has none.
+    with suppress(InputError):
+        book.study_list = read_text_table(studies, encoding, score) if studies else None
+    return book

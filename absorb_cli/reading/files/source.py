@@ -22,6 +22,7 @@ READABLE_SUFFIXES = frozenset(
 STANDARD_INPUT = "standard input"
 DATA_ROWS = "data-rows.csv"
 SETTINGS = "overall-estimates-and-settings.csv"
+STUDY_LIST = "study-information.csv"
 # A reviewer's own file could have one of the later names, so those need the review's number.
 _COMPANION = re.compile(
     rf"(~\$|\._).*|.*({re.escape(SETTINGS)}|subgroup-estimates\.csv)"
@@ -42,6 +43,8 @@ class Source:
     settings: bytes | None = field(default=None, repr=False)
     path: Path | None = None
     recipe: Recipe | None = field(default=None, repr=False)
+    # An unpacked package's table of included studies. `sha256` does not cover it.
+    study_list: bytes | None = field(default=None, repr=False)
 
 
 def source_from_bytes(
@@ -67,6 +70,7 @@ def load_source(path: str | os.PathLike[str]) -> Source:
         file = _data_rows_in(place) if place.is_dir() else place
         name = file.name if file == place else place.resolve().name
         source = source_from_bytes(_bytes_of(file), name, _settings_beside(file))
+        source = replace(source, study_list=_study_list_near(file))
         # A pipe, such as /dev/stdin, cannot be read again.
         is_lasting = file.is_file() and not place.is_relative_to("/dev")
         return replace(source, path=place.parent.resolve() / place.name if is_lasting else None)
@@ -114,8 +118,8 @@ def settings_name(data_rows_name: str) -> str:
     return data_rows_name[: -len(DATA_ROWS)] + SETTINGS
 
 
-def package_files(archive: Archive) -> tuple[bytes, bytes | None]:
-    """The data rows and the settings in a zip, or in a zip inside it as RevMan Web nests them."""
+def package_files(archive: Archive) -> tuple[bytes, bytes | None, bytes | None]:
+    """The data rows, settings and list of studies in a zip, or in one that RevMan Web nested."""
     found = _packed_data_rows(archive)
     if not found:
         inner = (name for name in archive.names if name.lower().endswith(".zip"))
@@ -129,7 +133,25 @@ def package_files(archive: Archive) -> tuple[bytes, bytes | None]:
         )
     holder, name = found[0]
     settings = settings_name(name)
-    return holder.read(name), holder.read(settings) if settings in holder.names else None
+    lists = (each for each in holder.names if Path(each).name == _study_list_name(Path(name)))
+    return (
+        holder.read(name),
+        holder.read(settings) if settings in holder.names else None,
+        next(map(holder.read, lists), None),
+    )
+
+
+def _study_list_name(data_rows: Path) -> str:
+    return data_rows.name.removesuffix(DATA_ROWS) + STUDY_LIST
+
+
+def _study_list_near(file: Path) -> bytes | None:
+    if not file.name.endswith(DATA_ROWS):
+        return None
+    folder = file.resolve().parent
+    study_data = folder.parent / folder.name.replace("analysis-data", "study-data")
+    places = (each / _study_list_name(file) for each in (folder, study_data))
+    return next((_bytes_of(place) for place in places if place.is_file()), None)
 
 
 def _packed_data_rows(archive: Archive) -> list[tuple[Archive, str]]:

@@ -9,6 +9,7 @@ TOP_KEYS = keys_of(recipe.Recipe)
 OUTCOME_KEYS = keys_of(recipe.OutcomeRecipe)
 GAP_KEYS = keys_of(recipe.GapRecipe)
 RESULT_KEYS = keys_of(recipe.ResultRecipe)
+ANALYSIS_KEYS = keys_of(recipe.AnalysisRecipe)
 DOUBT_KEYS = keys_of(recipe.Doubt)
 # The kinds of key whose value names columns: itself, each of its items, or each of its own keys.
 KINDS_OF_COLUMNS = ("column", "columns", "filter", "differ", "number_or_column")

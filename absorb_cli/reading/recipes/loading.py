@@ -21,6 +21,7 @@ from absorb_cli.reading.recipes import keys, recipe
 from absorb_cli.reading.recipes.keys import Key
 from absorb_cli.reading.recipes.lines import KeyPath, line_of
 from absorb_cli.reading.recipes.recipe import (
+    AnalysisRecipe,
     Doubt,
     GapRecipe,
     OutcomeRecipe,
@@ -30,10 +31,11 @@ from absorb_cli.reading.recipes.recipe import (
     ResultRecipe,
 )
 from absorb_cli.studies.measures import RATIO_MEASURES, parse_measure
+from absorb_cli.studies.rob_me import QUESTIONS
 
 FORWARD_SLASHES = 'Write a path with forward slashes, as in file = "C:/reviews/trials.xlsx".'
 _WINDOWS_PATH = re.compile(r'^ *file *= *"[^"\n\\]*\\[^\\]', re.MULTILINE)
-_TABLES = ("outcome", "gap", "result", "fit")
+_TABLES = ("outcome", "gap", "result", "analysis", "fit")
 _BASELINE = {"baseline_mean", "baseline_sd"}
 _NUMBER = Key("number", "")
 _GIVEN_ARM = {"label": keys.ARM_FIELDS["label"]} | dict.fromkeys(
@@ -136,6 +138,7 @@ class _Checker:
             defaults=defaults,
             outcome=[self._whole(each, number) for number, each in enumerate(outcomes, start=1)],
             gap=gaps,
+            analysis=self._analyses(document.get("analysis", [])),
             result=self._results(document.get("result", [])),
             fit={name.replace("-", "_"): value for name, value in fit.items()},
         )
@@ -156,6 +159,14 @@ class _Checker:
             if message:
                 raise self._fault(("result", position), message)
         return results
+
+    def _analyses(self, value: Any) -> list[AnalysisRecipe]:
+        tables = self._tables(value, ("analysis",), keys.ANALYSIS_KEYS)
+        for position, table in enumerate(tables):
+            if not table.get("name"):
+                message = "an [[analysis]] needs its `name`, or its number in quotes."
+                raise self._fault(("analysis", position), message)
+        return [AnalysisRecipe(**table) for table in tables]
 
     def _whole(self, outcome: OutcomeRecipe, number: int) -> OutcomeRecipe:
         """Check the keys that depend on each other."""
@@ -304,6 +315,26 @@ class _Checker:
     def _texts_by_name(self, value: Any, path: KeyPath, example: str) -> dict[str, str]:
         table = self._typed(value, path, dict, f"names and texts, as in {{ {example} }}")
         return {name: self.text(each, (*path, name)) for name, each in table.items()}
+
+    def eligible(self, value: Any, path: KeyPath) -> str | recipe.Filter:
+        if isinstance(value, dict):
+            return self.filter(value, path)
+        return self._chosen(self.text(value, path), path, (recipe.COMPARISON, recipe.WHOLE_REVIEW))
+
+    def threshold(self, value: Any, path: KeyPath) -> float:
+        return self._number(value, path, -1e12, 1e12)
+
+    def by_question(self, value: Any, path: KeyPath) -> dict[str, str]:
+        table = self._typed(value, path, dict, 'questions and texts, as in { "4.5" = "no" }')
+        # TOML takes 4.5 without quotes for the key 5 of a table 4.
+        unquoted = table.get("4") if isinstance(table.get("4"), dict) else {}
+        table = {k: v for k, v in table.items() if v is not unquoted}
+        table |= {f"4.{number}": text for number, text in unquoted.items()}
+        return {self._chosen(k, path, (*QUESTIONS,)): self.text(v, path) for k, v in table.items()}
+
+    def answers(self, value: Any, path: KeyPath) -> dict[str, str]:
+        given = self.by_question(value, path).items()
+        return {k: self._chosen(text.casefold(), path, QUESTIONS[k].choices) for k, text in given}
 
     def exclusions(self, value: Any, path: KeyPath) -> dict[str, str]:
         if isinstance(value, dict):

@@ -15,6 +15,7 @@ from absorb_cli.reading.names import folded
 from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.recipes.lines import KeyPath, line_of
 from absorb_cli.studies.measures import MEASURE_NAMES
+from absorb_cli.studies.rob_me import JUDGEMENTS
 
 # The value of a key that is still to be decided.
 BLANK = "?"
@@ -30,6 +31,7 @@ BORROW = "borrow"
 DEFAULT_CORRELATION = 0.5
 # In `crossover` and `prefer`, the study's name, whichever columns give it.
 STUDY = "study"
+COMPARISON, WHOLE_REVIEW = "comparison", "review"
 REPEATS = {
     SHARED_CONTROL: "several treated arms: merge them, and count the control once",
     SAME_PARTICIPANTS: "several scales or times: average them",
@@ -295,6 +297,25 @@ class ResultRecipe:
 
 
 @dataclass(frozen=True)
+class AnalysisRecipe:
+    """One `[[analysis]]`, for `absorb review`."""
+
+    name: str = _key("text", "", "The analysis, by name or number.")
+    eligible: str | Filter = _key("eligible", "", "Its eligible studies, as at the top.")
+    ineligible: tuple[str, ...] = _key("texts", (), "Studies whose lack of it is no gap.")
+    gaps: str = _key("gap_kind", "", "The kind of its gaps that have no other mark.", GAP_KINDS)
+    reanalysis: bool | None = _key("flag", None, "Whether it only analyses another's data again.")
+    favoured: str = _key(
+        "text", "", "Which effects favour the treatment.", ("lower", "higher", "unknown")
+    )
+    threshold: float | None = _key("threshold", None, "The smallest effect that matters.")
+    rob_me: Mapping[str, str] = _key("answers", {}, "Your answers to ROB-ME, by question.")
+    notes: Mapping[str, str] = _key("by_question", {}, "Your reasons for them, by question.")
+    judgement: str = _key("text", "", "Your judgement of its risk of bias.", JUDGEMENTS)
+    note: str = _key("text", "", "Your reason for the judgement.")
+
+
+@dataclass(frozen=True)
 class Recipe:
     """`defaults` are an outcome's keys that stand at the top. `text` is empty if it has no file."""
 
@@ -312,6 +333,13 @@ class Recipe:
         "texts", (), "The outcomes to analyse, in order. All of them unless given."
     )
     network: bool = _key("flag", False, "Whether it is analysed as a network.")
+    review: bool = _key("flag", False, "Whether it is analysed as a whole review.")
+    main: tuple[str, ...] = _key("texts", (), "A whole review's main analyses.")
+    eligible: str | Filter = _key(
+        "eligible", "", "An analysis's eligible studies: by comparison, review, subgroup or column."
+    )
+    ineligible: tuple[str, ...] = _key("texts", (), "Studies whose lack of a result is no gap.")
+    rob_me: Mapping[str, str] = _key("answers", {}, "Your answers to ROB-ME, for every analysis.")
     all_studies: bool = _key(
         "flag", False, "Add a Cochrane comparison's other studies, as reporting nothing."
     )
@@ -320,6 +348,7 @@ class Recipe:
     outcome: Sequence[OutcomeRecipe] = ()
     gap: Sequence[GapRecipe] = ()
     result: Sequence[ResultRecipe] = ()
+    analysis: Sequence[AnalysisRecipe] = ()
     fit: Mapping[str, Any] = field(default_factory=dict)
     name: str = ""
     text: str = ""

@@ -12,12 +12,20 @@ from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.options import ALL
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.lines import KeyPath
-from absorb_cli.reading.recipes.recipe import EVERY_STUDY, Doubt, OutcomeRecipe, Recipe, Scope
+from absorb_cli.reading.recipes.recipe import (
+    EVERY_STUDY,
+    AnalysisRecipe,
+    Doubt,
+    OutcomeRecipe,
+    Recipe,
+    Scope,
+)
 
 Document = dict[str, Any]
 Comments = Mapping[KeyPath, Sequence[str]]
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _UNSAFE = re.compile("[\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_ARRAYS = ("outcome", "gap", "result", "analysis")
 # At the top these would mean something else, or nothing.
 _OWN_KEYS = ("name", *keys.TOP_KEYS)
 
@@ -39,7 +47,13 @@ def document_from(recipe: Recipe, outcomes: Sequence[Document]) -> Document:
     own = [{name: each[name] for name in each if name not in common} for each in outcomes]
     tables = {"outcome": own, "gap": [_given(asdict(gap)) for gap in recipe.gap], "fit": recipe.fit}
     tables["result"] = [_given(asdict(result)) for result in recipe.result]
+    tables["analysis"] = [*map(_analysis_document, recipe.analysis)]
     return top | common | {name: table for name, table in tables.items() if table}
+
+
+def _analysis_document(analysis: AnalysisRecipe) -> Document:
+    is_own = {"reanalysis": False} if analysis.reanalysis is False else {}
+    return _given(asdict(analysis)) | is_own
 
 
 def outcome_document(outcome: OutcomeRecipe) -> Document:
@@ -101,13 +115,9 @@ def recipe_text(document: Mapping[str, Any], comments: Comments | None = None) -
             yield from remarks((*path, name))
             yield pair_text(name, value)
 
-    top = {
-        name: value
-        for name, value in document.items()
-        if name not in ("outcome", "gap", "result", "fit")
-    }
+    top = {name: value for name, value in document.items() if name not in (*_ARRAYS, "fit")}
     sections = [remarks(()), list(pairs(top, ()))]
-    for name in ("outcome", "gap", "result"):
+    for name in _ARRAYS:
         for i, table in enumerate(document.get(name, ())):
             sections.append([*remarks((name, i)), f"[[{name}]]", *pairs(table, (name, i))])
     if document.get("fit"):
