@@ -100,7 +100,7 @@ def save(folder: OutputFolder, fingerprint: str, outcome: JobEnd) -> State:
         folder.write(outcome | {RECORD_FILE: record.text}, like=superseded.path)
     except InTheWayError as error:
         return save(folder, fingerprint, Failure.of(error))
-    _discard(superseded)
+    discard(superseded)
     return State("finished")
 
 
@@ -113,7 +113,7 @@ def recover(folder: OutputFolder, fingerprint: str) -> bool:
         files[RECORD_FILE] = replace(record, edited=()).text
         _clear(folder, checked_first=True)
         folder.write(files, like=superseded.path, edited=record.edited)
-        _discard(superseded)
+        discard(superseded)
     return state_of(folder.path, fingerprint).status == "finished"
 
 
@@ -138,7 +138,7 @@ def _clear(folder: OutputFolder, *, checked_first: bool = False) -> None:
         folder.remove([*(reversed(record.files) if checked_first else record.files), RECORD_FILE])
 
 
-def _discard(folder: OutputFolder) -> None:
+def discard(folder: OutputFolder) -> None:
     _clear(folder, checked_first=True)
     for emptied in (folder.path / HIDDEN_FOLDER, folder.path):
         with suppress(OSError):

@@ -16,6 +16,7 @@ from absorb_cli.settings.fit import (
     defaults_of,
     network_defaults,
     options_of,
+    review_defaults,
 )
 from absorb_cli.settings.kinds import NO_RISK, per_outcome
 from absorb_cli.settings.option import Option
@@ -43,4 +44,5 @@ __all__ = [
     "network_defaults",
     "options_of",
     "per_outcome",
+    "review_defaults",
 ]

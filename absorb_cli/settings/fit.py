@@ -283,7 +283,7 @@ class Settings:
         place="data",
         is_extension=True,
     )
-    counts: str = declare(
+    counts: str | None = declare(
         "normal",
         kinds.Choice(
             {"normal": "the normal approximation", "exact": "the exact likelihood of the counts"}
@@ -291,6 +291,7 @@ class Settings:
         label="Likelihood of events",
         words="the likelihood of events",
         help="exact suits rare events: it models each arm's count, and adds nothing to zeros.",
+        may_be_unset=True,
         place="data",
         is_extension=True,
     )
@@ -419,6 +420,13 @@ def defaults_of(names: Iterable[str]) -> dict[str, Any]:
 def network_defaults() -> dict[str, Any]:
     """The options that a network takes, each with its default there."""
     return defaults_of(options_of("network")) | {"model": "significance"}
+
+
+def review_defaults() -> dict[str, Any]:
+    """The options that a whole review takes. Its seed is fixed, so that a run can be resumed."""
+    unused = ("missing_studies", "formulation", "subgroup", "moderator")
+    own = {"model": "significance", "priors": "typical", "counts": None, "seed": 1}
+    return defaults_of(name for name in options_of("fit") if name not in unused) | own
 
 
 def _risks_for(

@@ -38,6 +38,8 @@ class Option:
     changes_draws: bool = True
     # Newer than the saved formats: it is left out of them while it has its default.
     is_extension: bool = False
+    # A whole review leaves it None, to settle it for each analysis.
+    may_be_unset: bool = False
 
     @property
     def per_outcome(self) -> bool:
@@ -45,7 +47,7 @@ class Option:
 
     def checked(self, value: Any) -> Any:
         """The value in its one form, so that equal settings compare equal."""
-        if value is None and self.default is None:
+        if value is None and (self.default is None or self.may_be_unset):
             return None
         try:
             return self.kind.read(value)

@@ -14,6 +14,7 @@ from absorb_cli.settings import PER_OUTCOME, SIDES, Settings
 from absorb_cli.storage.saved_json import MalformedError, decode
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, Outcome
+from absorb_cli.studies.review import ReviewTable
 from absorb_cli.studies.table import GapRemark, Studies, Supplied
 
 FIRST_SCHEMA = 1
@@ -36,7 +37,8 @@ class Record(Protocol):
     def converged(self) -> bool: ...
 
 
-Table = TypeVar("Table", bound=Studies | ArmTable)
+AnyTable = Studies | ArmTable | ReviewTable
+Table = TypeVar("Table", bound=AnyTable)
 Found = TypeVar("Found", bound=Record)
 
 

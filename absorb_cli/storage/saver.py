@@ -10,7 +10,7 @@ from absorb_cli.common.prose import listed
 from absorb_cli.settings import Settings
 from absorb_cli.storage import names
 from absorb_cli.storage.disk import make_folder
-from absorb_cli.storage.formats import Files, Format, Found, Table
+from absorb_cli.storage.formats import AnyTable, Files, Format, Found, Table
 from absorb_cli.storage.output import OutputFolder, is_output
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MOST_OUTCOMES
@@ -89,7 +89,7 @@ def every_file_name(
     return [*dict.fromkeys(name for own in each for name in own)]
 
 
-def source_files(table: Studies | ArmTable) -> list[str]:
+def source_files(table: AnyTable) -> list[str]:
     """What the table was read from, which saving must not replace."""
     return [table.recipe[key] for key in ("file", "origin") if key in table.recipe]
 

@@ -72,6 +72,8 @@ class ReviewAnalysis:
     part_of: str = ""
     # Why its studies cannot be pooled, if so.
     obstacle: str = ""
+    # Whether that is a fault in its rows.
+    is_unread: bool = False
     # None for a sheet.
     synthesis: Synthesis | None = None
     is_main: bool = False

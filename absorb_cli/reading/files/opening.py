@@ -7,7 +7,7 @@ from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted
 from absorb_cli.reading.files.archives import Archive, is_zip
 from absorb_cli.reading.files.delimited import HeaderScore, read_text_table
-from absorb_cli.reading.files.grid import Grid
+from absorb_cli.reading.files.grid import Cell, Grid
 from absorb_cli.reading.files.markup import is_xml
 from absorb_cli.reading.files.opendocument import is_ods, ods_sheets
 from absorb_cli.reading.files.source import Source, package_files
@@ -62,6 +62,10 @@ class Workbook:
         return filled[0]
 
 
+def _names_studies(cells: Sequence[Cell]) -> int:
+    return len(cells) * ("Study" in cells)
+
+
 def open_workbook(source: Source, encoding: str | None, score: HeaderScore) -> Workbook | None:
     """None for XML, which has no grid. `score` says how much a row looks like a header."""
     content, settings, studies = source.content, source.settings, source.study_list
@@ -82,5 +86,5 @@ def open_workbook(source: Source, encoding: str | None, score: HeaderScore) -> W
     book = Workbook.of(grid, read_text_table(settings, encoding, score) if settings else None)
     # Only a whole review needs it, and says when it has none.
     with suppress(InputError):
-        book.study_list = read_text_table(studies, encoding, score) if studies else None
+        book.study_list = read_text_table(studies, encoding, _names_studies) if studies else None
     return book

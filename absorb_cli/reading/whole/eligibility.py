@@ -48,6 +48,8 @@ class Eligibility:
                 for sizes in (*own, self._largest):
                     known = sizes.get(record.study, math.nan)
                     sizes[record.study] = float(np.fmax(record.participants, known))
+        # The subgroups of a pooled analysis divide its studies, as by drug or by country.
+        self._divisions = [_by_subgroup(each) for each in review.analyses if each.pools_subgroups]
         compared = set().union(*self._sizes.values())
         # A study with no data has no comparison, so a word on all of its results holds for each.
         self._added = {note.study for note in review.gap_notes if not note.number} - compared
@@ -65,6 +67,12 @@ class Eligibility:
                 self._everyone if is_sheet else {*self._sizes[analysis.comparison], *self._added}
             )
         return found - self._never - self._named(said.ineligible, (*path, "ineligible"))
+
+    def outside_subgroup(self, name: str) -> set[int]:
+        """The studies that the review, where it has this subgroup, only ever puts in others."""
+        divisions = [each for each in self._divisions if folded(name) in each]
+        divided = set().union(*(studies for each in divisions for studies in each.values()))
+        return divided.difference(*(each[folded(name)] for each in divisions))
 
     def size(self, study: int, comparison: str) -> float:
         own = self._sizes[comparison].get(study, math.nan)
@@ -102,6 +110,14 @@ class Eligibility:
             message = f'there is no study "{name}".{nearest(name, self._review.labels)}'
             raise self._review.recipe.fault(path, message)
         return {self._by_name[folded(name)] for name in names}
+
+
+def _by_subgroup(analysis: Analysis) -> dict[str, set[int]]:
+    studies = defaultdict(set)
+    for record in analysis.records:
+        if name := analysis.subgroups.get(record.subgroup):
+            studies[folded(name)].add(record.study)
+    return dict(studies)
 
 
 def gap_statuses(

@@ -137,6 +137,9 @@ class _AnalysisReader:
             repeated = "another"
         reporting = _reporting(analysis)
         eligible = set() if repeated else self.eligibility.of(analysis, said, path)
+        if whole is not analysis and not said.eligible:
+            subgroup = whole.subgroups[analysis.number.rpartition(".")[2]]
+            eligible -= self.eligibility.outside_subgroup(subgroup)
         eligible = (eligible - _reporting(whole)) | reporting
         eligible |= {note.study for note in notes_on(review, analysis) if note.number}
         rows = [study for study in self.eligibility.included if study in eligible]
@@ -156,6 +159,7 @@ class _AnalysisReader:
             reanalysis_of=repeated,
             part_of=whole.number if is_listed else "",
             obstacle=obstacle,
+            is_unread=bool(found.problems) and obstacle not in (_NO_TOTAL, _ONLY_SUBTOTALS),
             synthesis=_synthesis(found),
             is_main=bool({analysis.number, whole.number} & self._main),
             threshold=said.threshold,

@@ -1,0 +1,1 @@
+"""A whole review's report."""
