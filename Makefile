@@ -10,6 +10,7 @@ LOWEST_VENV ?= .venv-lowest
 install: $(VENV)/.installed
 demo: install
 	$(BIN)/absorb fit sample_data/linde2015.csv --seed 1 -o results/demo --report --format table
+	$(BIN)/absorb review sample_data/depression_review.toml -o results/demo-review --report --format table
 serve: install
 	$(BIN)/absorb serve
 

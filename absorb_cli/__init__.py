@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from absorb_cli.api.calls import read_studies
     from absorb_cli.api.fits import fit, load_result
     from absorb_cli.api.networks import fit_network
+    from absorb_cli.api.reviews import fit_review
     from absorb_cli.api.sensitivity import sensitivity_analysis
     from absorb_cli.posterior.impact import d_measure
 
@@ -24,6 +25,7 @@ __all__ = [
     "d_measure",
     "fit",
     "fit_network",
+    "fit_review",
     "load_result",
     "read_studies",
     "sensitivity_analysis",
@@ -34,6 +36,7 @@ _HOMES = {
     "d_measure": "posterior.impact",
     "fit": "api.fits",
     "fit_network": "api.networks",
+    "fit_review": "api.reviews",
     "load_result": "api.fits",
     "read_studies": "api.calls",
     "sensitivity_analysis": "api.sensitivity",

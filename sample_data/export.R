@@ -87,3 +87,57 @@ network <- do.call(rbind, lapply(1:3, \(arm) {
 }))
 network <- network[network$treatment != "", ]
 save_table(network[order(match(network$study, network$study)), ], "depression_network")
+
+# A small review in RevMan 5's format: three classes of drug against placebo, with totals by metafor.
+tag <- function(name, attributes = list(), ...) {
+  pairs <- paste0(" ", names(attributes), '="', unlist(attributes), '"', collapse = "", recycle0 = TRUE)
+  inner <- c(...)
+  if (length(inner) > 1) inner <- paste(c("", inner, ""), collapse = "\n")
+  paste0("<", name, pairs, if (length(inner)) paste0(">", inner, "</", name, ">") else "/>")
+}
+study_id <- function(rows) paste0("STD-", linde$id[rows])
+analysis <- function(number, name, field, class, rows = TRUE, by_year = FALSE) {
+  arm <- arms == class
+  counts <- data.frame(
+    STUDY_ID = study_id(TRUE), EVENTS_1 = total(field, arm), TOTAL_1 = total("n", arm),
+    EVENTS_2 = total(field, placebo), TOTAL_2 = total("n", placebo)
+  )
+  kept <- rows & rowSums(arm) > 0 & complete.cases(counts)
+  counts <- counts[kept, ]
+  is_peto <- field == "loss.ae"
+  fit <- suppressWarnings(with(counts, rma(
+    measure = if (is_peto) "PETO" else "RR", method = if (is_peto) "EE" else "DL", drop00 = TRUE,
+    ai = EVENTS_1, n1i = TOTAL_1, ci = EVENTS_2, n2i = TOTAL_2, add = if (is_peto) 0 else 0.5
+  )))
+  data <- vapply(seq_len(nrow(counts)), \(i) tag("DICH_DATA", counts[i, ]), "")
+  is_early <- linde$year[kept] < 2000
+  if (by_year) data <- c(
+    tag("DICH_SUBGROUP", list(NO = 1), tag("NAME", list(), "Before 2000"), data[is_early]),
+    tag("DICH_SUBGROUP", list(NO = 2), tag("NAME", list(), "2000 or later"), data[!is_early])
+  )
+  favours <- paste("Favours", c(class, "placebo"))
+  if (field %in% c("resp", "remi")) favours <- rev(favours)
+  stored <- signif(exp(c(EFFECT_SIZE = fit$b[1], CI_START = fit$ci.lb, CI_END = fit$ci.ub)), 8)
+  settings <- list(
+    NO = number, EFFECT_MEASURE = if (is_peto) "PETO_OR" else "RR",
+    METHOD = if (is_peto) "PETO" else "IV", RANDOM = if (is_peto) "NO" else "YES", TOTALS = "YES"
+  )
+  tag(
+    "DICH_OUTCOME", c(settings, stored), tag("NAME", list(), name),
+    tag("GRAPH_LABEL_1", list(), favours[1]), tag("GRAPH_LABEL_2", list(), favours[2]), data
+  )
+}
+classes <- c(TCA = "Tricyclics", SSRI = "SSRIs", Hypericum = "Hypericum")
+comparisons <- vapply(seq_along(classes), function(k) {
+  class <- names(classes)[k]
+  outcomes <- vapply(seq_along(fields), \(j) analysis(j, names(fields)[j], fields[j], class, by_year = j == 1), "")
+  large <- analysis(6, "Response in trials of 100 or more", "resp", class, total("n", arms != "") >= 100)
+  tag("COMPARISON", list(NO = k), tag("NAME", list(), paste(classes[k], "versus placebo")), outcomes, if (k == 1) large)
+}, "")
+included <- which(rowSums(matrix(arms %in% names(classes), nrow(arms))) > 0)
+studies <- vapply(included, \(i) tag("STUDY", list(ID = study_id(i), NAME = paste(linde$author[i], linde$year[i]))), "")
+writeLines(c('<?xml version="1.0" encoding="UTF-8"?>', tag(
+  "COCHRANE_REVIEW", list(),
+  tag("STUDIES_AND_REFERENCES", list(), tag("STUDIES", list(), tag("INCLUDED_STUDIES", list(), studies))),
+  tag("ANALYSES_AND_DATA", list(), comparisons)
+)), "depression_review.rm5", useBytes = TRUE)

@@ -17,6 +17,7 @@ from absorb_cli.storage.formats import Files, Format, Found, Table
 from absorb_cli.storage.names import REPORT_FILE, WORD_FILE
 
 if TYPE_CHECKING:
+    from absorb_cli.document.blocks import Document
     from absorb_cli.document.figures.pictures import Figures
     from absorb_cli.document.outline import Account
     from absorb_cli.sampling.run import Progress
@@ -28,6 +29,8 @@ class Analysis(Format[Table, Found]):
     # In a batch: whether the paper's rules choose its outcomes, and the options that it ignores.
     batch_chooses_outcomes = False
     batch_ignores: tuple[str, ...] = ()
+    # Whether each of its outcomes has columns in a batch's summary.
+    batch_lists_outcomes = True
 
     @abstractmethod
     def defaults(self) -> dict[str, Any]:
@@ -67,18 +70,30 @@ class Analysis(Format[Table, Found]):
         """With those of anything in `folder` that belongs to this fit."""
 
     @abstractmethod
-    def account(self, result: Found, folder: Path | None = None) -> "Account":
-        """Its part of a report, likewise."""
+    def document(self, result: Found, folder: Path | None, figures: "Figures") -> "Document":
+        """Its report, likewise."""
 
     def reports(self, result: Found, folder: Path | None) -> tuple[Files, list[Notice]]:
         from absorb_cli.document.html import html_text
-        from absorb_cli.document.outline import document_of
         from absorb_cli.document.word import word_bytes
 
         figures = self.figures(result, folder)
-        document = document_of(self.account(result, folder), figures)
+        document = self.document(result, folder, figures)
         files: Files = {REPORT_FILE: html_text(document), WORD_FILE: word_bytes(document)}
         return files, list(figures.warnings)
+
+
+class OutlinedAnalysis(Analysis[Table, Found]):
+    """One whose report follows the shared outline."""
+
+    @abstractmethod
+    def account(self, result: Found, folder: Path | None = None) -> "Account":
+        """Its part of that outline."""
+
+    def document(self, result: Found, folder: Path | None, figures: "Figures") -> "Document":
+        from absorb_cli.document.outline import document_of
+
+        return document_of(self.account(result, folder), figures)
 
 
 AnyAnalysis = Analysis[Any, Any]

@@ -6,11 +6,12 @@ import os
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar, cast
 
+from absorb_cli.analyses.analysis import AnyAnalysis
 from absorb_cli.common.errors import AbsorbError, InputError, Notice
 from absorb_cli.common.messages import as_keyword, spoken
 from absorb_cli.reading import read
@@ -19,10 +20,12 @@ from absorb_cli.reading.recipes.fit_options import recipe_options, settings_for
 from absorb_cli.reading.recipes.loading import document_of
 from absorb_cli.settings import OPTIONS, Option, Settings, defaults_of
 from absorb_cli.storage import receipts
+from absorb_cli.storage.formats import AnyTable
 from absorb_cli.storage.loader import load_table
 from absorb_cli.storage.names import RECIPE_FILE
 from absorb_cli.storage.saved_json import read_saved
 from absorb_cli.studies.arms import ArmTable
+from absorb_cli.studies.review import ReviewTable
 from absorb_cli.studies.table import Studies
 
 if TYPE_CHECKING:
@@ -30,7 +33,7 @@ if TYPE_CHECKING:
 
 Place: TypeAlias = "str | os.PathLike[str]"
 Table: TypeAlias = "Studies | Place | DataFrame"
-Read = TypeVar("Read", Studies, ArmTable)
+Read = TypeVar("Read", Studies, ArmTable, ReviewTable)
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
@@ -65,6 +68,17 @@ def with_recipe(table: Read, source: Any, loaded: Any, options: ReadOptions) -> 
     saved = recipe_options(loaded.recipe, options.outcomes)
     origin = {} if loaded is source else {"origin": str(Path(source).resolve())}
     return replace(table, recipe={**table.recipe, "fit": saved, **origin})
+
+
+def read_and_fit(kind: AnyAnalysis, function: str, data: Any, options: dict[str, Any]) -> Any:
+    """For a public `function` that takes the keywords of reading and of fitting together."""
+    names = [field.name for field in fields(ReadOptions) if field.name in options]
+    reading, defaults = ReadOptions(**{name: options.pop(name) for name in names}), kind.defaults()
+    if unknown := sorted(options.keys() - {*defaults, "jobs"}):
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")
+    loaded = load_table(data) if isinstance(data, str | os.PathLike) else data
+    table = with_recipe(kind.read(loaded, reading), data, loaded, reading)
+    return kind.fit(table, *settle(table, options, defaults))
 
 
 def studies_of(table: Table) -> Studies:
@@ -103,7 +117,7 @@ def _docstring_entry(declared: Option) -> str:
 
 
 def settle(
-    table: Studies | ArmTable, given: Mapping[str, Any], defaults: Mapping[str, Any]
+    table: AnyTable, given: Mapping[str, Any], defaults: Mapping[str, Any]
 ) -> tuple[Settings, int | None]:
     """The settings and the jobs, from the keywords `given` and the table's recipe."""
     saved, options = table.recipe.get("fit", {}), dict(given)

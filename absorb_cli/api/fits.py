@@ -20,6 +20,7 @@ from absorb_cli.api.calls import (
 )
 from absorb_cli.api.networks import NetworkFit
 from absorb_cli.api.results import PublicResult
+from absorb_cli.api.reviews import ReviewFit
 from absorb_cli.sampling.diagnostics import as_inference_data
 from absorb_cli.settings import Settings, options_of
 
@@ -147,8 +148,8 @@ def fit(
 
 
 @naming_keywords
-def load_result(path: Place) -> Fit | NetworkFit:
-    """Open what `absorb fit` or `absorb network` saved.
+def load_result(path: Place) -> Fit | NetworkFit | ReviewFit:
+    """Open what `absorb fit`, `network` or `review` saved.
 
     Parameters
     ----------
@@ -162,5 +163,4 @@ def load_result(path: Place) -> Fit | NetworkFit:
     """
     kind, result = load(Path(path))
     result = kind.with_table(result, with_saved_recipe(kind.table_of(result), Path(path)))
-    public: dict[object, type[Fit | NetworkFit]] = {each._kind: each for each in (Fit, NetworkFit)}
-    return public[kind]._of(result)
+    return next(each for each in (Fit, NetworkFit, ReviewFit) if each._kind is kind)._of(result)

@@ -1,20 +1,14 @@
 """Fit a network of treatments, and look at the result."""
 
-import os
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from absorb_cli.analyses.network import tables
 from absorb_cli.analyses.network.kind import NETWORK
 from absorb_cli.analyses.network.record import NetworkResult
-from absorb_cli.api.calls import Place, naming_keywords, settle, with_recipe
+from absorb_cli.api.calls import Place, naming_keywords, read_and_fit
 from absorb_cli.api.results import PublicResult
 from absorb_cli.common.errors import InputError
-from absorb_cli.reading.options import ReadOptions
-from absorb_cli.reading.read import read_arms
 from absorb_cli.sampling.diagnostics import as_inference_data
-from absorb_cli.settings import network_defaults
-from absorb_cli.storage.loader import load_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,14 +72,4 @@ def fit_network(data: "Place | DataFrame", **options: Any) -> NetworkFit:
     0  Response  Hypericum  Placebo           nbc
     1  Response  Hypericum  Placebo  significance
     """
-    names = [field.name for field in fields(ReadOptions) if field.name in options]
-    reading, defaults = (
-        ReadOptions(**{name: options.pop(name) for name in names}),
-        network_defaults(),
-    )
-    if unknown := sorted(options.keys() - {*defaults, "jobs"}):
-        raise TypeError(f"fit_network() got an unexpected keyword argument {unknown[0]!r}")
-    loaded = load_table(data) if isinstance(data, str | os.PathLike) else data
-    table = with_recipe(read_arms(loaded, reading), data, loaded, reading)
-    settings, jobs = settle(table, options, defaults)
-    return NetworkFit._of(NETWORK.fit(table, settings, jobs))
+    return NetworkFit._of(read_and_fit(NETWORK, "fit_network", data, options))

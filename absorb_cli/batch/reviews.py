@@ -30,10 +30,11 @@ class BatchOptions:
     defaults: Mapping[str, Any]
     keep_draws: bool
     all_networks: bool = False
+    all_whole: bool = False
 
     def record(self) -> dict[str, Any]:
         """For the manifest: what applies to an input that is no recipe, with the master seed."""
-        kind = kind_of_recipe(self.all_networks)
+        kind = kind_of_recipe(self.all_networks, self.all_whole)
         return {
             "reading": asdict(self._reading(kind, None)),
             "settings": self._settings(kind, {}).record(),
@@ -42,7 +43,8 @@ class BatchOptions:
 
     def review(self, source: Source, folder: Path) -> "BatchReview":
         saved = recipe_options(source.recipe, self.reading.outcomes, self.given)
-        kind = kind_of_recipe(self.all_networks or bool(source.recipe and source.recipe.network))
+        recipe = source.recipe or Recipe()
+        kind = kind_of_recipe(self.all_networks or recipe.network, self.all_whole or recipe.review)
         settings = self._settings(kind, saved)
         assert settings.seed is not None
         is_own = "seed" in saved and "seed" not in self.given

@@ -37,6 +37,7 @@ LATER_COLUMNS = (
     *(f"standard{j}{end}" for j in _NUMBERS for end in ("", "_lower", "_upper", "_i2")),
     "choices",
     *(f"{column}{j}" for j in _NUMBERS for column in ("treatments", "ranked_first")),
+    *("analyses", "at_risk", "in_doubt", "worth_checking", "not_fitted"),
 )
 _FURTHER_COLUMNS = (
     "studies_with_all",
@@ -65,6 +66,8 @@ def result_cells(kind: AnyAnalysis, result: Record) -> Row:
         "warnings": ";".join(dict.fromkeys(codes)) or None,
     }
     cells |= {"choices": " ".join(table.choices)} if table.choices else {}
+    if not kind.batch_lists_outcomes:
+        return cells | kind.batch_cells(result)
     sides = result.settings.sides(table.outcomes)
     for j, (outcome, side) in enumerate(zip(table.outcomes, sides, strict=True), 1):
         cells |= {f"outcome{j}": outcome.name, f"measure{j}": outcome.measure}

@@ -1,7 +1,8 @@
-"""What `absorb fit` and `absorb network` do, each with its own kind of analysis."""
+"""What `absorb fit`, `network` and `review` do, each with its own kind of analysis."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from absorb_cli.commands import console
 from absorb_cli.commands.status import StatusLine
@@ -26,7 +27,9 @@ def analyse(
     jobs: int | None,
     output_format: str,
     quiet: bool,
+    fit: Callable[[Any, Settings], Any] | None = None,
 ) -> None:
+    """`fit` takes the table and the settings, in place of the kind's own."""
     from absorb_cli.storage.loader import load_table
 
     table, saving = kind.read(load_table(data), reading), None
@@ -36,7 +39,9 @@ def analyse(
         saving = saver(
             output, kind, table, settings, inputs=[data], report=report, csv_draws=draws_csv
         )
-    result = fit_showing_progress(kind, table, settings, jobs, quiet)
+    result = (
+        fit(table, settings) if fit else fit_showing_progress(kind, table, settings, jobs, quiet)
+    )
     console.note_ending([*result.warnings, *(saving.save(result) if saving else ())], output, quiet)
     console.print_result(
         output_format,

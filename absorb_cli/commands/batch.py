@@ -33,6 +33,7 @@ from absorb_cli.settings import Settings, network_defaults
 @output_option("Save a folder per input here, and summary.csv.", required=True)
 @click.option("--no-draws", is_flag=True, help="Leave out posterior.nc, by far the largest file.")
 @click.option("--network", is_flag=True, help="Fit every input as `absorb network` would.")
+@click.option("--review", is_flag=True, help="Assess every input whole, as `absorb review` would.")
 @reading_options
 @asked_options(
     *MODEL_FIELDS,
@@ -49,6 +50,7 @@ def command(
     output: Path,
     no_draws: bool,
     network: bool,
+    review: bool,
     reading: ReadOptions,
     asked: Asked,
     seed: int,
@@ -60,7 +62,8 @@ def command(
 
     From a file with more than two outcomes, a pair is chosen by the paper's rules, unless a recipe
     or an option chooses. Run the same command again to resume: what is finished is skipped,
-    and what failed is tried again. A recipe with `network = true` is fitted as a network.
+    and what failed is tried again. A recipe with `network = true` is fitted as a network,
+    and one with `review = true` as a whole review.
 
     \b
     Examples:
@@ -76,8 +79,12 @@ def command(
     from absorb_cli.runner.run import run_tasks
     from absorb_cli.storage.saver import every_file_name
 
+    if network and review:
+        raise click.UsageError("Give --network or --review, not both.")
     given = asked.given | ({"seed": seed} if is_given("seed") else {})
-    options = BatchOptions(reading, given, asked.defaults | {"seed": seed}, not no_draws, network)
+    options = BatchOptions(
+        reading, given, asked.defaults | {"seed": seed}, not no_draws, network, review
+    )
     shared = Settings(**(network_defaults() if network else {}) | asked.given)
     names = every_file_name(KINDS, shared, keep_draws=options.keep_draws)
     found, left_out = find_inputs(inputs, output)

@@ -32,6 +32,8 @@ _OPTIONS = (
         metavar="I/N",
         help="Run only part I of N, from 1.  [default: the job's place in a Slurm array, or 1/1]",
     ),
+)
+_CLUSTER_OPTIONS = (
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
     click.option(
         "--timeout",
@@ -67,9 +69,16 @@ def execution_options(function: Callable[..., Any]) -> Callable[..., Any]:
         part = Shard.from_slurm(os.environ) if shard is None else Shard.parse(shard)
         return function(*arguments, execution=Execution(jobs, part, scheduler, timeout), **keywords)
 
-    for option in reversed(_OPTIONS):
+    for option in reversed((*_OPTIONS, *_CLUSTER_OPTIONS)):
         option(with_execution)
     return with_execution
+
+
+def cluster_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --scheduler and --timeout alone."""
+    for option in reversed(_CLUSTER_OPTIONS):
+        option(function)
+    return function
 
 
 @contextmanager

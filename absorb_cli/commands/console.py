@@ -13,8 +13,7 @@ from absorb_cli.common.safe_text import printable
 from absorb_cli.serve import events
 
 if TYPE_CHECKING:
-    from absorb_cli.studies.arms import ArmTable
-    from absorb_cli.studies.table import Studies
+    from absorb_cli.storage.formats import AnyTable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -78,7 +77,7 @@ def note(text: str) -> None:
     click.echo(events.encoded(text) if events.are_wanted() else printable(text), err=True)
 
 
-def note_columns(studies: "Studies | ArmTable", quiet: bool) -> None:
+def note_columns(studies: "AnyTable", quiet: bool) -> None:
     """Before sampling, so that a misread sheet costs no wait."""
     if studies.columns_used and not quiet:
         note(studies.columns_used)

@@ -21,6 +21,7 @@ COMMANDS = (
     "serve",
     "fit",
     "network",
+    "review",
     "dmeasure",
     "recipe",
     "prepare",

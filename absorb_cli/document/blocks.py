@@ -19,10 +19,11 @@ INTERVALS_ACROSS = 3
 
 @dataclass(frozen=True)
 class Cell:
-    """`look` is one or more classes of the style sheet."""
+    """`look` is one or more classes of the style sheet. `see` is an anchor that it links to."""
 
     text: str
     look: str = ""
+    see: str = ""
 
 
 # A row of one cell spans its table, as a remark on the row above.
@@ -98,6 +99,7 @@ class Answer:
     figures: Mapping[str, str] = field(default_factory=dict)
     points: Sequence[Point] = ()
     is_contested: bool = False
+    anchor: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The one outline of every report, into which an analysis sets its own parts."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -27,6 +27,7 @@ from absorb_cli.document.missing_tables import matrix_table, shares_table
 from absorb_cli.document.missing_words import favoured_sentence, share_text
 from absorb_cli.document.phrases import NOT_CONVERGED
 from absorb_cli.models.parameters import UNCORRECTED
+from absorb_cli.settings import Settings
 from absorb_cli.studies.missing import missing_shares
 from absorb_cli.studies.table import Studies
 
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 # The question names up to so many outcomes.
 MOST_NAMED = 2
-_NO_PROOF = limit(
+NO_PROOF = limit(
     "It proves neither bias nor its absence.",
     "A large correction does not show that anyone withheld a result, and a small one does not "
     "show that nobody did. Protocols, registries and the studies' authors are better evidence.",
@@ -88,7 +89,7 @@ def document_of(account: Account, figures: "Figures") -> Document:
     ]
     sections = [
         Section("verdict", "In brief", _in_brief(account, warnings)),
-        Section("warnings", "Warnings", [_listed([n for n in warnings if not n.is_note])]),
+        Section("warnings", "Warnings", [listed_notices([n for n in warnings if not n.is_note])]),
         *account.findings,
         Section(
             "reported",
@@ -101,14 +102,14 @@ def document_of(account: Account, figures: "Figures") -> Document:
             "Assumptions",
             [
                 _UNSEEN if is_corrected else None,
-                Bullets([*limits, *[_NO_PROOF] * is_corrected]),
+                Bullets([*limits, *[NO_PROOF] * is_corrected]),
                 *account.model_checks,
             ],
         ),
         *filter(None, [account.sensitivity]),
         Section("methods", "Methods", methods),
-        Section("results", "Results", [*_alarms(fitted.converged, warnings), *account.results]),
-        Section("references", "References", _references(methods, warnings)),
+        Section("results", "Results", [*alarms(fitted.converged, warnings), *account.results]),
+        Section("references", "References", reference_list(methods, warnings)),
         *account.statistics,
         Section("convergence", "Convergence", [_criterion(fitted), *account.convergence]),
         Section(
@@ -116,17 +117,12 @@ def document_of(account: Account, figures: "Figures") -> Document:
             "The studies",
             [
                 *studies.columns_used.splitlines(),
-                _listed([notice for notice in warnings if notice.is_note]),
+                listed_notices([notice for notice in warnings if notice.is_note]),
                 *account.each_study,
             ],
         ),
     ]
     pictures = figures.by_name("png")
-
-    def is_there(block: Block | None) -> bool:
-        return block.name in pictures if isinstance(block, Shown) else bool(block)
-
-    sections = [replace(each, blocks=[*filter(is_there, each.blocks)]) for each in sections]
     # The folders above the file are no business of the report's readers.
     source = f"{PurePath(studies.source).name}: " if studies.source else ""
     model = wording.model_description(fitted.settings, fitted.missing_studies)
@@ -134,12 +130,22 @@ def document_of(account: Account, figures: "Figures") -> Document:
         title=account.title,
         subject="; ".join(outcome.name for outcome in studies.outcomes),
         byline=f"{source}{account.size}. Fitted with {model}.",
-        sections=[section for section in sections if section.blocks],
+        sections=without_empty(sections, pictures),
         pictures=pictures,
-        footer=_footer(fitted, figures.digest),
+        footer=footer(fitted.versions, fitted.settings, studies.sha256, figures.digest),
         digest=figures.digest,
         converged=fitted.converged,
     )
+
+
+def without_empty(sections: Sequence[Section], drawn: Container[str]) -> list[Section]:
+    """Less the blocks that hold nothing, and then the sections."""
+
+    def is_there(block: Block | None) -> bool:
+        return block.name in drawn if isinstance(block, Shown) else bool(block)
+
+    kept = (replace(each, blocks=[*filter(is_there, each.blocks)]) for each in sections)
+    return [section for section in kept if section.blocks]
 
 
 def _in_brief(account: Account, warnings: Sequence[Notice]) -> list[Block]:
@@ -168,7 +174,7 @@ def _in_brief(account: Account, warnings: Sequence[Notice]) -> list[Block]:
     sides = favoured_sentence(fitted.studies, fitted.settings)
     return [
         Point(question, lead="Question."),
-        *_alarms(fitted.converged, warnings),
+        *alarms(fitted.converged, warnings),
         *account.answers,
         Bullets(trust, "How far to trust it"),
         Paragraph(paragraph(account.key, sides, wording.D_MEANING * is_corrected), "aside"),
@@ -185,18 +191,18 @@ def _extent_missing(studies: Studies) -> str:
     return f"Results are missing from {span} of the studies{each}. {unknown}"
 
 
-def _alarms(converged: bool, warnings: Sequence[Notice]) -> list[Paragraph]:
+def alarms(converged: bool, warnings: Sequence[Notice]) -> list[Paragraph]:
     """What must be put right before any number is quoted."""
     unsettled = f"{NOT_CONVERGED}. The chains have not settled, so any estimate may be wrong."
     texts = [*[unsettled] * (not converged), *(each.line for each in beside_verdicts(warnings))]
     return [Paragraph(text, "alarm") for text in texts]
 
 
-def _listed(notices: Sequence[Notice]) -> Bullets | None:
+def listed_notices(notices: Sequence[Notice]) -> Bullets | None:
     return Bullets([Point(notice.message) for notice in notices]) if notices else None
 
 
-def _references(methods: Sequence[str], warnings: Sequence[Notice]) -> list[Block]:
+def reference_list(methods: Sequence[str], warnings: Sequence[Notice]) -> list[Block]:
     # Early results cite this in plain text.
     medians = [cited(WAN) for notice in warnings if notice.code == "means_from_medians"]
     return [Paragraph(entry, "reference") for entry in references([*methods, *medians])]
@@ -209,7 +215,7 @@ def _criterion(fitted: Fitted) -> Block:
     return Paragraph(f"Not all of the chains meet the criterion: {rule}.", "alarm")
 
 
-def _footer(fitted: Fitted, digest: str) -> str:
-    versions = ", ".join(f"{name} {version}" for name, version in fitted.versions.items())
-    source = f" SHA-256 of the input: {fitted.studies.sha256}." if fitted.studies.sha256 else ""
-    return f"Fitted with {versions}; seed {fitted.settings.seed}.{source} Of the fit: {digest}."
+def footer(versions: Mapping[str, str], settings: Settings, sha256: str, digest: str) -> str:
+    engines = ", ".join(f"{name} {version}" for name, version in versions.items())
+    source = f" SHA-256 of the input: {sha256}." if sha256 else ""
+    return f"Fitted with {engines}; seed {settings.seed}.{source} Of the fit: {digest}."

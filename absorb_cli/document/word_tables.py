@@ -10,7 +10,7 @@ from absorb_cli.document.blocks import Cell, Line, Table
 from absorb_cli.document.word_parts import TEXT_WIDTH, element, plain
 
 # By a cell's look.
-SHADES = {"withheld": "FBEBCF", "upper": "F0F0F0", "diagonal": "D9D9D9"}
+SHADES = {"withheld": "FBEBCF", "upper": "F0F0F0", "unclear": "F0F0F0", "diagonal": "D9D9D9"}
 BOLD, ITALIC = {"flagged", "significant"}, {"absent", "predicted", "upper"}
 # These wrap, and ask for no more room than their longest word.
 WRAPPING = {"matrix", "league"}
@@ -107,7 +107,8 @@ def _needs(content: Table) -> tuple[list[int], list[int]]:
         heading, *cells = map(_as_cell, column)
         # Word breaks a line after a hyphen too.
         words = [w for cell in (heading, *cells) for w in cell.text.replace("-", "- ").split()]
-        texts = [cell.text for cell in cells if WRAPPING.isdisjoint(cell.look.split())]
+        whole = (cell.text for cell in cells if WRAPPING.isdisjoint(cell.look.split()))
+        texts = [line for text in whole for line in text.splitlines()]
         least.append(_width_of(words))
         wanted.append(_width_of(words + texts))
     return least, wanted

@@ -12,9 +12,7 @@ from absorb_cli.storage import names
 from absorb_cli.storage.disk import make_folder
 from absorb_cli.storage.formats import AnyTable, Files, Format, Found, Table
 from absorb_cli.storage.output import OutputFolder, is_output
-from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import MOST_OUTCOMES
-from absorb_cli.studies.table import Studies
 
 PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 

@@ -29,6 +29,8 @@ class Status(StrEnum):
     UNRELATED = "unrelated"
 
 
+# In place of a number, where the reviewers call an analysis a re-analysis and we find no source.
+UNNAMED = "another"
 AVAILABLE = (Status.REPORTED, Status.NOT_ESTIMABLE)
 JUDGED_WITHHELD = (Status.WITHHELD, Status.NON_SIGNIFICANT)
 POSSIBLY_WITHHELD = (*JUDGED_WITHHELD, Status.UNCLEAR)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from absorb_cli.analyses.analysis import Analysis
+from absorb_cli.analyses.analysis import OutlinedAnalysis
 from absorb_cli.analyses.missing_csv import MISSING_FILES, missing_files
 from absorb_cli.analyses.network import saved, tables, terminal
 from absorb_cli.analyses.network.record import NetworkResult
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from absorb_cli.sampling.run import Progress
 
 
-class NetworkAnalysis(Analysis[ArmTable, NetworkResult]):
+class NetworkAnalysis(OutlinedAnalysis[ArmTable, NetworkResult]):
     command = label = "network"
     latest_schema = EXTENDED_SCHEMA
     estimates_file = "effects.csv"

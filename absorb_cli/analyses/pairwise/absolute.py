@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.frequentist.standard import Standard
 from absorb_cli.posterior.records import Effect
-from absorb_cli.settings import RISK_MEASURES
+from absorb_cli.settings import RISK_MEASURES, Settings
 from absorb_cli.studies.counts import event_counts
+from absorb_cli.studies.table import Studies
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,15 @@ class Absolute:
     corrected: Risk | None
 
 
+class Baselined(Protocol):
+    """All that a baseline risk comes from."""
+
+    @property
+    def studies(self) -> Studies: ...
+    @property
+    def settings(self) -> Settings: ...
+
+
 def absolute_effects(result: Result, outcome: int) -> Absolute | None:
     """None unless the outcome is a risk, and its baseline is given or the control arms' known."""
     measure, findings = result.studies.outcomes[outcome].measure, result.findings[outcome]
@@ -42,7 +53,7 @@ def absolute_effects(result: Result, outcome: int) -> Absolute | None:
     return Absolute(baseline, before, after[0] if after else None)
 
 
-def baseline_of(result: Result, outcome: int) -> tuple[float | None, str]:
+def baseline_of(result: Baselined, outcome: int) -> tuple[float | None, str]:
     """The risk with the control, and its source in words.
 
     A risk of 0 or 1 is no use, since every ratio would then read as no effect.
@@ -60,7 +71,7 @@ def baseline_of(result: Result, outcome: int) -> tuple[float | None, str]:
     return None, ""
 
 
-def given_baseline(result: Result, outcome: int) -> float | None:
+def given_baseline(result: Baselined, outcome: int) -> float | None:
     given = result.settings.for_outcomes(result.studies.outcomes).baseline_risk
     return given[outcome] if given else None
 

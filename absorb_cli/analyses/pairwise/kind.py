@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from absorb_cli.analyses.analysis import Analysis
+from absorb_cli.analyses.analysis import OutlinedAnalysis
 from absorb_cli.analyses.missing_csv import MISSING_FILES, missing_files
 from absorb_cli.analyses.moderators import saved as moderators
 from absorb_cli.analyses.pairwise import saved, tables, terminal
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from absorb_cli.sampling.run import Progress
 
 
-class Pairwise(Analysis[Studies, Result]):
+class Pairwise(OutlinedAnalysis[Studies, Result]):
     command = "fit"
     latest_schema = saved.LATEST_SCHEMA
     estimates_file = "findings.csv"

@@ -19,7 +19,7 @@ from absorb_cli.settings import Settings
 from absorb_cli.studies import rob_me
 from absorb_cli.studies.review import JUDGED_WITHHELD, Entry, ReviewAnalysis, Status
 from absorb_cli.studies.rob_me import NO, NO_INFORMATION, PROBABLY_NO, PROBABLY_YES, YES
-from absorb_cli.studies.table import estimates_of
+from absorb_cli.studies.table import Studies, estimates_of
 
 # Chances that the missing results would change a conclusion. Both are our own judgement.
 LIKELY, UNLIKELY = 0.5, 0.2
@@ -92,6 +92,11 @@ class Assessed:
         return self.settings.threshold[0] if self.settings.threshold else None
 
     @cached_property
+    def studies(self) -> Studies:
+        """Those that reported."""
+        return self.analysis.as_studies(())
+
+    @cached_property
     def withheld(self) -> list[Entry]:
         return self.analysis.having(*JUDGED_WITHHELD)
 
@@ -117,7 +122,9 @@ class Assessed:
         """Whether its conclusion differs from the uncorrected one."""
         null = null_value(self.analysis.outcome)
         results = filter(None, [self.found.uncorrected, corrected])
-        return len({standing(x.estimate, x.lower, x.upper, null, self.threshold) for x in results}) > 1
+        return (
+            len({standing(x.estimate, x.lower, x.upper, null, self.threshold) for x in results}) > 1
+        )
 
     @cached_property
     def finding(self) -> Finding:
@@ -188,16 +195,17 @@ class Assessed:
         before, own = self.found.uncorrected, self.found.own
         if not (before and corrected and self.found.converged):
             return ProposedAnswer(None, "There is no corrected result to go by.")
-        line = "no effect" if self.threshold is None else f"the threshold, {self.threshold:g}"
+        line = "" if self.threshold is None else f" on the threshold of {self.threshold:g}"
         changes, chance = self.changes(corrected), corrected.chance_of_change
-        reason = (
-            f"{subject} {'changes' if changes else 'does not change'} where our result stands "
-            f"against {line}."
+        reason = f"{subject} {'changes' if changes else 'does not change'} our conclusion{line}."
+        is_close = (
+            changes and self.threshold is None and (before.borderline or corrected.borderline)
         )
-        is_close = changes and self.threshold is None and (before.borderline or corrected.borderline)
         reason += " That is within Monte Carlo error." * is_close
         if chance is not None:
-            reason += f" Their chance of changing the review's conclusion is {chance_text(chance)}."
+            reason += (
+                f" The chance that they would change the review's own is {chance_text(chance)}."
+            )
         # An unclear result that only becomes clear with more studies was not biased.
         can_be_undone = self.threshold is not None or bool(own and own.significant)
         if (changes and not is_close) or (can_be_undone and (chance or 0) >= LIKELY):
@@ -206,8 +214,10 @@ class Assessed:
         return ProposedAnswer(NO_INFORMATION if is_open else PROBABLY_NO, reason)
 
     def _of_pattern(self) -> ProposedAnswer:
-        effects, errors = estimates_of(self.analysis.as_studies(()), 0)
-        egger = funnel_tests(effects, errors)["egger"] if len(effects) >= FEWEST_FOR_ASYMMETRY else None
+        effects, errors = estimates_of(self.studies, 0)
+        egger = (
+            funnel_tests(effects, errors)["egger"] if len(effects) >= FEWEST_FOR_ASYMMETRY else None
+        )
         if not egger:
             return ProposedAnswer(None, f"We cannot test the pattern of {counted(len(effects))}.")
         test = f"Egger's test of asymmetry gives p {phrases.p_value(egger['p'])}"
@@ -233,7 +243,9 @@ class Assessed:
             reason = "Correcting for the withheld results changes our conclusion."
             return ProposedAnswer(PROBABLY_YES, reason)
         if any(map(self.changes, corrections)):
-            return ProposedAnswer(None, "Our conclusion changes only if unassessed gaps were withheld.")
+            return ProposedAnswer(
+                None, "Our conclusion changes only if unassessed gaps were withheld."
+            )
         return ProposedAnswer(PROBABLY_NO, "No correction changes our conclusion.")
 
 

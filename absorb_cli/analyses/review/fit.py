@@ -15,6 +15,7 @@ from absorb_cli.analyses.review.plan import (
     settings_for_review,
 )
 from absorb_cli.analyses.review.record import AnalysisResult, ReviewResult
+from absorb_cli.analyses.review.words import is_routine
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import listed
@@ -35,8 +36,6 @@ from absorb_cli.version import __version__
 # Takes the distinct tasks, and gives what became of each, by its name.
 Runner = Callable[[Sequence[FitTask]], Mapping[str, FitOutcome | Failure]]
 _PRELOAD = ("absorb_cli.analyses.pair", "absorb_cli.analyses.review.jobs")
-# So usual in a whole review that they are given only with their analyses.
-_ROUTINE = ("one_study", "gap_sizes_unknown")
 _MOST_NUMBERS = 12
 
 
@@ -147,7 +146,7 @@ def _gathered(
     for analysis, found in zip(analyses, findings, strict=True):
         unread = [Notice("not_fitted", found.reason)] * analysis.is_unread
         for notice in (*unread, *found.warnings):
-            if notice.code not in _ROUTINE and not notice.is_note:
+            if not is_routine(notice):
                 by_code[notice.code].setdefault(analysis.number, notice)
     for code, own in by_code.items():
         first, *others = own

@@ -21,7 +21,9 @@ STORED_TOLERANCE = 1e-3
 
 def synthesis_of(analysis: ReviewAnalysis) -> Synthesis:
     """A sheet's has a row for each study, and no settings."""
-    rows = (PlotRow(e.effect, e.error) for e in analysis.entries if e.effect is not None and e.error)
+    rows = (
+        PlotRow(e.effect, e.error) for e in analysis.entries if e.effect is not None and e.error
+    )
     return analysis.synthesis or Synthesis(rows=() if analysis.obstacle else tuple(rows))
 
 
@@ -38,7 +40,7 @@ def overall(analysis: ReviewAnalysis, level: float) -> Pooled | None:
 def own_results(analysis: ReviewAnalysis, level: float) -> AnalysisResult:
     synthesis, outcome = synthesis_of(analysis), analysis.outcome
     pooled = overall(analysis, level) if synthesis.has_total else None
-    found = AnalysisResult(own=pooled and OwnResult(*_as_shown(pooled, outcome)))
+    found = AnalysisResult(own=OwnResult(*_as_shown(pooled, outcome)) if pooled else None)
     groups = _by_subgroup(synthesis.rows if synthesis.has_subtotals else ())
     if len(groups) > 1:
         pooling = pooling_of(analysis, level)
@@ -53,7 +55,9 @@ def own_results(analysis: ReviewAnalysis, level: float) -> AnalysisResult:
         return found
     if _agree(found.own, stored):
         return replace(found, matches_stored=True)
-    texts = [interval_text(x.estimate, x.lower, x.upper, outcome, None) for x in (stored, found.own)]
+    texts = [
+        interval_text(x.estimate, x.lower, x.upper, outcome, None) for x in (stored, found.own)
+    ]
     message = (
         f"The file stores {texts[0]} for this analysis, but its rows and settings give {texts[1]}."
         + advice(" Unless you changed its studies here, check them against the review.")
@@ -68,8 +72,12 @@ def _by_subgroup(rows: Sequence[PlotRow]) -> dict[str, list[PlotRow]]:
     return groups
 
 
-def _as_shown(pooled: Pooled, outcome: Outcome) -> tuple[float, float, float, bool, float, float, float]:
-    estimate, lower, upper = (shown(x, outcome) for x in (pooled.estimate, pooled.lower, pooled.upper))
+def _as_shown(
+    pooled: Pooled, outcome: Outcome
+) -> tuple[float, float, float, bool, float, float, float]:
+    estimate, lower, upper = (
+        shown(x, outcome) for x in (pooled.estimate, pooled.lower, pooled.upper)
+    )
     is_significant = significant_sign(pooled.lower, pooled.upper) != 0
     return estimate, lower, upper, is_significant, pooled.tau2, pooled.q, pooled.i2
 

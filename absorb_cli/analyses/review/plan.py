@@ -55,7 +55,7 @@ def plan_analysis(analysis: ReviewAnalysis, settings: Settings) -> PlannedAnalys
     if reason := analysis.obstacle or _lack_of_estimates(analysis):
         return PlannedAnalysis(replace(settings, counts="normal"), reason=reason)
     settings = _with_counts_settled(analysis, settings)
-    own = pooled and Conclusion(pooled, pooling_of(analysis, settings.level).level)
+    own = Conclusion(pooled, pooling_of(analysis, settings.level).level) if pooled else None
     is_due = {
         "corrected": analysis.having(*JUDGED_WITHHELD),
         "corrected_all": analysis.having(Status.UNCLEAR),

@@ -14,7 +14,7 @@ from absorb_cli.studies import rob_me
 from absorb_cli.studies.measures import MEASURE_NAMES
 from absorb_cli.studies.review import AVAILABLE, ReviewAnalysis, ReviewTable, Status
 
-SCHEMA = 4
+SCHEMA = 5
 
 
 def table_json(table: ReviewTable) -> Json:
@@ -91,7 +91,12 @@ def _is_whole(analysis: ReviewAnalysis, labels: set[str]) -> bool:
         analysis.outcome.measure in (None, *MEASURE_NAMES)
         and analysis.outcome.labelled_side in (None, *SIDES)
         and all(entry.study in labels for entry in analysis.entries)
-        and all(e.effect is not None and (e.error or 0) > 0 for e in analysis.having(Status.REPORTED))
+        and all(
+            e.effect is not None and (e.error or 0) > 0 for e in analysis.having(Status.REPORTED)
+        )
         and view.judgement in ("", *rob_me.JUDGEMENTS)
-        and all(k in rob_me.QUESTIONS and v in rob_me.QUESTIONS[k].choices for k, v in view.answers.items())
+        and all(
+            k in rob_me.QUESTIONS and v in rob_me.QUESTIONS[k].choices
+            for k, v in view.answers.items()
+        )
     )

@@ -32,7 +32,11 @@ def _summary(result: ReviewResult) -> Rows:
             *(len(analysis.having(*AVAILABLE)), analysis.participants(*AVAILABLE)),
             *map(len, (each.withheld, each.unclear, analysis.having(Status.UNRELATED))),
             analysis.outside,
-            *(getattr(getattr(found, k), end, None) for k in RESULT_WORDS for end in _ENDS.values()),
+            *(
+                getattr(getattr(found, k), end, None)
+                for k in RESULT_WORDS
+                for end in _ENDS.values()
+            ),
             *(x and x.chance_of_change for x in (found.corrected, found.corrected_all)),
             *(found.matches_stored, found.counts, found.converged, each.finding.value),
             *(each.rob_me.proposed, each.rob_me.judgement, found.reason),

@@ -3,7 +3,7 @@
 import itertools
 
 from absorb_cli.analyses.review import words
-from absorb_cli.analyses.review.assessment import Assessed, assess
+from absorb_cli.analyses.review.assessment import Assessed, Finding, assess
 from absorb_cli.analyses.review.record import ReviewResult
 from absorb_cli.analyses.review.trials import ranked_trials
 from absorb_cli.common.messages import Voice, as_flag, spoken
@@ -27,12 +27,12 @@ def summary_text(result: ReviewResult, voice: Voice = as_flag) -> str:
 def _lines(each: Assessed, voice: Voice) -> list[str]:
     analysis, found = each.analysis, each.found
     finding = words.FINDING_WORDS[each.finding].lower()
-    if analysis.reanalysis_of[:1].isdigit() and found.uncorrected:
-        finding += f" of {analysis.reanalysis_of}" * (not (each.withheld or each.unclear))
+    if each.finding is Finding.REANALYSIS:
+        finding += f" of {analysis.reanalysis_of}"
     title = shortened(analysis.title + " *" * analysis.is_main, WIDTH - len(finding) - 4)
     gaps = [words.gaps_text(each)] * bool(each.withheld or each.unclear)
     size = ", ".join([counted(len(analysis.having(*AVAILABLE))), *gaps])
-    labels = _LABELS | ({"own": "standard"} if words.own_name(analysis) == "Standard" else {})
+    labels = _LABELS | ({} if words.has_own_settings(analysis) else {"own": "standard"})
     told = [
         f"{labels.get(name, name):>20}  {words.result_text(each, one)}".replace("−", "-")
         for name, one in words.results_of(each).items()

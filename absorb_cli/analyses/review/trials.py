@@ -120,6 +120,11 @@ def _letter(study: str, wanted: Sequence[WantedResult]) -> str:
             textwrap.fill(name, LETTER_WIDTH, initial_indent="- ", subsequent_indent="  ")
             for name in dict.fromkeys(names)
         )
-        parts.append("\n".join([textwrap.fill(f"Please give {numbers}, for:", LETTER_WIDTH), *items]))
-    parts += [textwrap.fill(_CLOSING, LETTER_WIDTH), "Yours sincerely,\n[your name, and the review's title]"]
+        parts.append(
+            "\n".join([textwrap.fill(f"Please give {numbers}, for:", LETTER_WIDTH), *items])
+        )
+    parts += [
+        textwrap.fill(_CLOSING, LETTER_WIDTH),
+        "Yours sincerely,\n[your name, and the review's title]",
+    ]
     return printable("\n\n".join(parts)) + "\n"

@@ -3,12 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from absorb_cli.analyses.review.assessment import Assessed, Finding, RobMe, chance_text
+from absorb_cli.analyses.pairwise import risks
+from absorb_cli.analyses.pairwise.absolute import Risk, baseline_of, treated_risk
+from absorb_cli.analyses.review.assessment import Assessed, Finding, RobMe
 from absorb_cli.analyses.review.record import OwnResult, Posterior
+from absorb_cli.common.errors import Notice
 from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document import conclusions, phrases, wording
 from absorb_cli.document.blocks import NONE
-from absorb_cli.studies.review import AVAILABLE, ReviewAnalysis, Status
+from absorb_cli.settings import RISK_MEASURES
+from absorb_cli.studies.review import AVAILABLE, UNNAMED, ReviewAnalysis, Status
 from absorb_cli.studies.synthesis import Pooling, Stored
 
 FINDING_WORDS = {
@@ -53,16 +57,43 @@ def result_text(each: Assessed, result: OwnResult | Posterior | Stored | None) -
     """All of an analysis's results have the same decimal places."""
     if result is None:
         return NONE
-    model = each.found.uncorrected or each.found.own or result
-    places = wording.decimals(model.lower, model.upper)
+    places = max(
+        wording.decimals(x.lower, x.upper) for x in [*results_of(each).values()] or [result]
+    )
     return phrases.interval_text(
         result.estimate, result.lower, result.upper, each.analysis.outcome, places
     )
 
 
-def own_name(analysis: ReviewAnalysis) -> str:
-    """A file with no settings has our standard result in place of its own."""
-    return RESULT_WORDS["own"] if analysis.synthesis and analysis.synthesis.pooling else "Standard"
+def has_own_settings(analysis: ReviewAnalysis) -> bool:
+    """If not, our standard result stands in for its own."""
+    return bool(analysis.synthesis and analysis.synthesis.pooling)
+
+
+def result_name(analysis: ReviewAnalysis, name: str) -> str:
+    return "Standard" if name == "own" and not has_own_settings(analysis) else RESULT_WORDS[name]
+
+
+def is_routine(notice: Notice) -> bool:
+    """So usual in a whole review that it is given only in its analysis's small print."""
+    return notice.is_note or notice.code in ("one_study", "gap_sizes_unknown")
+
+
+def absolute_sentence(each: Assessed) -> str:
+    """Empty unless the outcome is a risk, and the control's risk is known."""
+    measure, (baseline, _) = each.analysis.outcome.measure or "", baseline_of(each, 0)
+    if measure not in RISK_MEASURES or baseline is None:
+        return ""
+    told = []
+    for name in ("own", "corrected"):
+        if found := getattr(each.found, name):
+            ends = found.estimate, found.lower, found.upper
+            risk = Risk(*(treated_risk(baseline, value, measure) for value in ends))
+            # A risk ratio can take a risk past everyone.
+            if 0 < risk.lower <= risk.upper < 1:
+                told.append("corrected, " * (name != "own") + risks.difference_text(risk, baseline))
+    control = f"{risks.per_thousand(baseline)} per {risks.PER:,}"
+    return f"From {control} with the control: {'; '.join(told)}." * bool(told)
 
 
 def pooling_text(pooling: Pooling) -> str:
@@ -87,10 +118,15 @@ def eligibility_sentence(each: Assessed) -> str:
         "lack it for reasons not yet assessed": len(each.unclear),
         "lack it for a reason unrelated to the result": len(analysis.having(Status.UNRELATED)),
     }
-    told = [f"{n:,} {what.replace('lack', 'lacks') if n == 1 else what}" for what, n in counts.items() if n]
+    told = [
+        f"{n:,} {what.replace('lack', 'lacks') if n == 1 else what}"
+        for what, n in counts.items()
+        if n
+    ]
+    eligible = counted(len(analysis.entries), "eligible study", "eligible studies")
     outside = counted(analysis.outside, "other included study is", "other included studies are")
     return paragraph(
-        f"Of {counted(len(analysis.entries), 'eligible study', 'eligible studies')}, {joined(told)}." * bool(told),
+        f"Of {eligible}, {joined(told)}." * bool(told),
         f"{outside} not counted as eligible." * bool(analysis.outside),
     )
 
@@ -101,8 +137,12 @@ def verdict(each: Assessed) -> str:
         return found.reason
     outcome, sentences = analysis.outcome, [conclusions.UNCONVERGED] * (not found.converged)
     if found.own:
-        whose = "By the review's own method" if own_name(analysis) != "Standard" else "By the standard method"
-        sentences.append(f"{whose}, the effect {conclusions.status(found.own, outcome, each.side)}.")
+        whose = (
+            "By the review's own method" if has_own_settings(analysis) else "By the standard method"
+        )
+        sentences.append(
+            f"{whose}, the effect {conclusions.status(found.own, outcome, each.side)}."
+        )
     if not found.own or found.own.significant != found.uncorrected.significant:
         ours = conclusions.status(found.uncorrected, outcome, each.side)
         subject = "it" if found.own else "the effect"
@@ -113,20 +153,16 @@ def verdict(each: Assessed) -> str:
 def _of_gaps(each: Assessed) -> str:
     withheld = counted(len(each.withheld), "withheld result", "withheld results")
     unclear = counted(len(each.unclear), "gap", "gaps")
-    chance = ""
-    if each.chance is not None:
-        chance = f" The chance that the missing results would change it is {chance_text(each.chance)}."
-    supposing = chance.replace(" The chance", " If all were withheld, the chance") if each.unclear else chance
     source = each.analysis.reanalysis_of
+    source = "another analysis" if source == UNNAMED else f"analysis {source}"
     return {
-        Finding.AT_RISK: f"The conclusion is at risk from {withheld}.{chance}",
-        Finding.IN_DOUBT: f"{withheld.capitalize()} could change the conclusion.{chance}",
+        Finding.AT_RISK: f"The conclusion is at risk from {withheld}.",
+        Finding.IN_DOUBT: f"{withheld.capitalize()} could change the conclusion.",
         Finding.WORTH_CHECKING: f"It has {unclear} that nobody has assessed, and that could change "
-        f"the conclusion.{supposing}",
-        Finding.HOLDS: f"The conclusion is likely to hold.{supposing}",
+        f"the conclusion.",
+        Finding.HOLDS: "The conclusion is likely to hold.",
         Finding.COMPLETE: "No eligible study's result is withheld or unclear.",
-        Finding.REANALYSIS: f"It takes the data of {'analysis ' * source[:1].isdigit()}{source} "
-        f"{'' if source[:1].isdigit() else 'analysis '}again, so missing results are assessed there.",
+        Finding.REANALYSIS: f"It takes the data of {source} again: see that for missing results.",
         Finding.NOT_CORRECTED: paragraph("There is no correction to rely on.", each.found.reason),
     }[each.finding]
 
@@ -155,8 +191,12 @@ def headline(every: Sequence[Assessed]) -> list[str]:
         return counted(counts[finding], f"conclusion{one}", f"conclusions{many}")
 
     if counts[Finding.AT_RISK] or counts[Finding.IN_DOUBT]:
-        told = [f"{conclusions_of(Finding.AT_RISK, 'is|are')} at risk"] * bool(counts[Finding.AT_RISK])
-        told += [f"{conclusions_of(Finding.IN_DOUBT, 'is|are')} in doubt"] * bool(counts[Finding.IN_DOUBT])
+        told = [f"{conclusions_of(Finding.AT_RISK, 'is|are')} at risk"] * bool(
+            counts[Finding.AT_RISK]
+        )
+        told += [f"{conclusions_of(Finding.IN_DOUBT, 'is|are')} in doubt"] * bool(
+            counts[Finding.IN_DOUBT]
+        )
         sentences.append(f"{joined(told)} from results that the reviewers judged withheld.")
     elif has_marks and not counts[Finding.NOT_CORRECTED]:
         sentences.append("No result that was judged withheld is likely to change a conclusion.")
@@ -169,16 +209,21 @@ def headline(every: Sequence[Assessed]) -> list[str]:
         )
     rest = {
         Finding.HOLDS: ("is likely to hold", "are likely to hold"),
-        Finding.COMPLETE: ("has no withheld or unclear result", "have no withheld or unclear result"),
+        Finding.COMPLETE: (
+            "has no withheld or unclear result",
+            "have no withheld or unclear result",
+        ),
         Finding.REANALYSIS: ("only takes another's data again", "only take others' data again"),
         Finding.NOT_CORRECTED: ("has no correction", "have no correction"),
         Finding.NOT_FITTED: ("was not fitted", "were not fitted"),
     }
-    if told := [counted(counts[finding], *forms) for finding, forms in rest.items() if counts[finding]]:
+    if told := [
+        counted(counts[finding], *forms) for finding, forms in rest.items() if counts[finding]
+    ]:
         others = "other " * any(counts[finding] for finding in PRESSING)
         sentences.append(f"Of the {others}analyses, {joined(told)}.")
     if parts := sum(bool(each.analysis.part_of) for each in every):
         sentences.append(
-            f"These counts include {counted(parts, 'subgroup', 'subgroups')} that the review does not pool."
+            f"These counts include {counted(parts, 'subgroup', 'subgroups')} fitted alone."
         )
     return sentences

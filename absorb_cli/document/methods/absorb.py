@@ -69,13 +69,17 @@ class AbsorbWords(ModelWords):
             ),
         ]
 
-    def methods(self, fitted: Fitted) -> list[str]:
-        studies, settings = fitted.studies, fitted.settings
-        sentences = [
+    @property
+    def introduction(self) -> str:
+        return (
             f"To correct for outcome reporting bias we also fitted the {self.label} selection "
             "model" + cited(BAI) + ", in which the chance that an outcome is reported depends on "
             "its standard error and, through a correlation ρ, on its estimate."
-        ]
+        )
+
+    def methods(self, fitted: Fitted) -> list[str]:
+        studies, settings = fitted.studies, fitted.settings
+        sentences = [self.introduction]
         if fitted.together != 2:
             sentences.append(
                 "That paper treats two outcomes; the form for any other number is the absorb "

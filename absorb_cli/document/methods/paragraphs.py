@@ -41,12 +41,13 @@ class OwnMethods:
 
 def methods_paragraphs(fitted: Fitted, own: OwnMethods) -> list[str]:
     correction = words_for(fitted.settings.model).methods(fitted)
+    measures = [outcome.measure or "" for outcome in fitted.studies.outcomes]
     paragraphs = [
         fitted.studies.choices,
-        [*own.pooling, *_exact_likelihood(fitted)],
+        [*own.pooling, *exact_likelihood(measures if fitted.settings.counts == "exact" else [])],
         [*correction, *own.correction],
-        _priors(fitted, own.effects),
-        [*_sampling(fitted), *_summaries(fitted), *own.summaries],
+        prior_sentences(fitted, own.effects),
+        [*sampling_sentences(fitted), *_summaries(fitted), *own.summaries],
         *own.further_paragraphs,
     ]
     return [paragraph(*sentences) for sentences in paragraphs if sentences]
@@ -64,12 +65,10 @@ def effects_form(settings: Settings) -> str:
     return "common-effect" if settings.tau_prior == "zero" else "random-effects"
 
 
-def _exact_likelihood(fitted: Fitted) -> list[str]:
-    if fitted.settings.counts != "exact":
+def exact_likelihood(measures: Sequence[str]) -> list[str]:
+    """For the measures of the outcomes that have one."""
+    if not (forms := dict.fromkeys(_LIKELIHOODS[measure] for measure in measures)):
         return []
-    forms = dict.fromkeys(
-        _LIKELIHOODS[outcome.measure or ""] for outcome in fitted.studies.outcomes
-    )
     return [
         f"We modelled each arm's events as {' or as '.join(forms)}, with a flat prior for each "
         "study's baseline, and added nothing to empty cells.",
@@ -79,7 +78,7 @@ def _exact_likelihood(fitted: Fitted) -> list[str]:
     ]
 
 
-def _priors(fitted: Fitted, effects: str) -> list[str]:
+def prior_sentences(fitted: Fitted, effects: str) -> list[str]:
     priors, settings = fitted.priors, fitted.settings
     source = _SOURCES[settings.priors]
     if priors.is_common_effect:
@@ -109,7 +108,7 @@ def _priors(fitted: Fitted, effects: str) -> list[str]:
     return sentences
 
 
-def _sampling(fitted: Fitted) -> list[str]:
+def sampling_sentences(fitted: Fitted) -> list[str]:
     settings, versions = fitted.settings, fitted.versions
     runs, failed = [], []
     for model in dict.fromkeys(model for model, _ in fitted.fits):

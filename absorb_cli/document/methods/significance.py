@@ -12,6 +12,12 @@ from absorb_cli.models.significance import BETA_SDS, MEANS_GIVEN_SIDE, MEANS_UNK
 from absorb_cli.settings import Settings
 from absorb_cli.studies.table import Studies
 
+_SUSPICION = limit(
+    "It suspects every result that is not reported.",
+    "If many are missing for reasons unrelated to what they showed, it overcorrects."
+    + advice(" Mark those as “not measured” or “low”."),
+)
+
 
 class SignificanceWords(ModelWords):
     label = "Significance model"
@@ -24,6 +30,17 @@ class SignificanceWords(ModelWords):
             "beta3": "Log odds ratio for significance, if unfavourable",
         }
     )
+
+    suspicion = _SUSPICION
+
+    @property
+    def introduction(self) -> str:
+        return (
+            "To correct for outcome reporting bias we also fitted a selection model in which the "
+            "odds that a result is reported depend on its direction and on whether it is "
+            "significant at the two-sided 5% level. This significance model is the absorb "
+            "software's own, and has not been peer reviewed."
+        )
 
     def description(self, settings: Settings, missing_studies: int | None) -> list[str]:
         parts = super().description(settings, missing_studies)
@@ -63,11 +80,7 @@ class SignificanceWords(ModelWords):
                 "The wrong side can leave the estimate worse than no correction would. Where none "
                 "is given, the model tends to remove less of any bias.",
             ),
-            limit(
-                "It suspects every result that is not reported.",
-                "If many are missing for reasons unrelated to what they showed, it overcorrects."
-                + advice(" Mark those as “not measured” or “low”."),
-            ),
+            _SUSPICION,
             limit(
                 "It corrects only for the gaps that it is shown.",
                 "It cannot count a study that is not listed, or undo a reported value that was "
@@ -78,10 +91,7 @@ class SignificanceWords(ModelWords):
     def methods(self, fitted: Fitted) -> list[str]:
         studies, settings = fitted.studies, fitted.settings
         sentences = [
-            "To correct for outcome reporting bias we also fitted a selection model in which the "
-            "odds that a result is reported depend on its direction and on whether it is "
-            "significant at the two-sided 5% level. This significance model is the absorb "
-            "software's own, and has not been peer reviewed.",
+            self.introduction,
             _imputation(fitted),
         ]
         if count := int((studies.non_significant & fitted.suspect).sum()):

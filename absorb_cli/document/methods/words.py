@@ -43,6 +43,14 @@ class ModelWords:
     # What each of the family's `stems` means.
     meanings: Mapping[str, str] = MappingProxyType({})
 
+    # The limit, if any, that comes of taking every gap as withheld.
+    suspicion: Point | None = None
+
+    @property
+    def introduction(self) -> str:
+        """The first of its `methods`."""
+        return "No correction was made for outcome reporting bias."
+
     def limits(self, fitted: Fitted) -> list[Point]:
         """What it assumes about why results are missing, and what that means for the reader."""
         return [
@@ -55,7 +63,7 @@ class ModelWords:
 
     def methods(self, fitted: Fitted) -> list[str]:
         """Sentences on the correction, for a review's methods section."""
-        return ["No correction was made for outcome reporting bias."]
+        return [self.introduction]
 
     def prior_clauses(self, fitted: Fitted) -> list[str]:
         """Its own parameters' priors, each as "uniform from 0 to 1 for the slopes"."""

@@ -87,7 +87,7 @@ class Eligibility:
 
     def _with_values(self, column: str, wanted: Iterable[str | float], path: KeyPath) -> set[int]:
         """The studies that have one of these values in any of their rows."""
-        review, having, texts = self._review, defaultdict(set), {}
+        review, having, texts = self._review, defaultdict(set), dict[str, None]()
         for part in review.every_part:
             for index in (i for i, h in enumerate(part.headers) if folded(h) == folded(column)):
                 for record in part.records:

@@ -27,6 +27,7 @@ from absorb_cli.reading.whole.eligibility import Eligibility, gap_statuses
 from absorb_cli.reading.whole.reanalyses import find_reanalyses
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.review import (
+    UNNAMED,
     Entry,
     ReviewAnalysis,
     ReviewersView,
@@ -134,7 +135,7 @@ class _AnalysisReader:
         said, path = self._said.get(analysis.number, of_whole)
         repeated = "" if said.reanalysis is False else self._reanalyses.get(whole.number, "")
         if said.reanalysis and not repeated:
-            repeated = "another"
+            repeated = UNNAMED
         reporting = _reporting(analysis)
         eligible = set() if repeated else self.eligibility.of(analysis, said, path)
         if whole is not analysis and not said.eligible:
@@ -203,7 +204,9 @@ class _AnalysisReader:
             yield Entry(
                 label,
                 gaps.get(study, status),
-                *map(_known, (table.sizes[i], table.effects[i, 0], table.standard_errors[i, 0])),
+                _known(table.sizes[i]),
+                _known(table.effects[i, 0]),
+                _known(table.standard_errors[i, 0]),
                 {k: float(v[i, 0]) for k, v in table.arms.items() if math.isfinite(v[i, 0])},
                 note,
             )
