@@ -13,7 +13,7 @@ from absorb_cli.document import conclusions, phrases, wording
 from absorb_cli.document.blocks import NONE
 from absorb_cli.settings import RISK_MEASURES
 from absorb_cli.studies.review import AVAILABLE, UNNAMED, ReviewAnalysis, Status
-from absorb_cli.studies.synthesis import Pooling, Stored
+from absorb_cli.studies.synthesis import Pooling
 
 FINDING_WORDS = {
     Finding.AT_RISK: "At risk",
@@ -53,13 +53,15 @@ def results_of(each: Assessed) -> dict[str, OwnResult | Posterior]:
     return {name: found for name in RESULT_WORDS if (found := getattr(each.found, name))}
 
 
-def result_text(each: Assessed, result: OwnResult | Posterior | Stored | None) -> str:
+def result_text(each: Assessed, result: OwnResult | Posterior | None) -> str:
     """All of an analysis's results have the same decimal places."""
     if result is None:
         return NONE
     places = max(
-        wording.decimals(x.lower, x.upper) for x in [*results_of(each).values()] or [result]
+        wording.decimals(one.lower, one.upper) for one in (result, *results_of(each).values())
     )
+    # Reviews give ratios to two places, which only a very narrow interval outgrows.
+    places -= each.analysis.outcome.is_ratio and places > 2
     return phrases.interval_text(
         result.estimate, result.lower, result.upper, each.analysis.outcome, places
     )

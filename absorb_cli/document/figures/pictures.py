@@ -1,6 +1,7 @@
 """An analysis's figures by name: as files, for a report, or as objects for a notebook."""
 
 import functools
+import gc
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -38,19 +39,21 @@ class Figures:
 
     def by_name(self, file_format: str) -> dict[str, list[Picture]]:
         with style_for(self.users_words):
-            return {
-                name: [
-                    Picture(
-                        stem=f"{name}_{number}" if number > 1 else name,
-                        caption=sheet.caption,
-                        width=sheet.figure.get_figwidth(),
-                        content=figure_bytes(sheet.figure, file_format, self.digest),
-                        strips=strips_of(sheet.tables),
-                    )
-                    for number, sheet in enumerate(draw(), start=1)
-                ]
-                for name, draw in self.drawers.items()
-            }
+            return {name: self._drawn(name, file_format) for name in self.drawers}
+
+    def _drawn(self, name: str, file_format: str) -> list[Picture]:
+        # A figure holds its pixels in a cycle, and a review may have hundreds of figures.
+        gc.collect(1)
+        return [
+            Picture(
+                stem=f"{name}_{number}" if number > 1 else name,
+                caption=sheet.caption,
+                width=sheet.figure.get_figwidth(),
+                content=figure_bytes(sheet.figure, file_format, self.digest),
+                strips=strips_of(sheet.tables),
+            )
+            for number, sheet in enumerate(self.drawers[name](), start=1)
+        ]
 
     def pictures(self, file_format: str) -> list[Picture]:
         return [picture for each in self.by_name(file_format).values() for picture in each]

@@ -34,10 +34,12 @@ from absorb_cli.studies.review import (
     ReviewTable,
     Status,
 )
+from absorb_cli.studies.scarcity import is_unitless
 from absorb_cli.studies.synthesis import PlotRow, Synthesis
 from absorb_cli.studies.table import Studies
 
 _NO_TOTAL = "The review does not pool these studies, and neither do we."
+_BORROWED = "It gives no sizes, so they were taken from the studies' other analyses."
 _ONLY_SUBTOTALS = "The review gives only subtotals, so each subgroup is analysed on its own."
 
 
@@ -151,11 +153,17 @@ class _AnalysisReader:
         if outcome.is_ratio and said.threshold is not None and said.threshold <= 0:
             raise review.recipe.fault((*path, "threshold"), "give a ratio, such as 0.8, not a log.")
         is_listed = whole is not analysis and bool(_parts_of(whole))
+        entries = tuple(self._entries(analysis, rows, reporting, table, said.gaps))
+        choices = () if obstacle else tuple(found.choices)
+        if not is_unitless(outcome) and (
+            sized := self._with_sizes_borrowed(analysis, entries, rows)
+        ):
+            entries, choices = sized, (*choices, _BORROWED)
         return ReviewAnalysis(
             number=analysis.number,
             outcome=outcome,
             comparison=analysis.comparison,
-            entries=tuple(self._entries(analysis, rows, reporting, table, said.gaps)),
+            entries=entries,
             outside=len(self.eligibility.included) - len(rows),
             reanalysis_of=repeated,
             part_of=whole.number if is_listed else "",
@@ -168,8 +176,17 @@ class _AnalysisReader:
                 {**review.recipe.rob_me, **said.rob_me}, {**said.notes}, said.judgement, said.note
             ),
             warnings=table.warnings if table and not obstacle else (),
-            choices=() if obstacle else tuple(found.choices),
+            choices=choices,
         )
+
+    def _with_sizes_borrowed(
+        self, analysis: Analysis, entries: Sequence[Entry], rows: Sequence[int]
+    ) -> tuple[Entry, ...]:
+        """Only where no result has a size, since the typical priors then have no scale."""
+        sizes = (_known(self.eligibility.size(study, analysis.comparison)) for study in rows)
+        sized = tuple(replace(e, size=e.size or n) for e, n in zip(entries, sizes, strict=True))
+        before, after = (any(e.size and e.error for e in own) for own in (entries, sized))
+        return sized if after and not before else ()
 
     def _table(self, found: Estimates, rows: list[int], reporting: set[int]) -> Studies | None:
         """As for `fit`. A Cochrane review's other analyses are left out, to keep this quick."""
