@@ -12,7 +12,7 @@ import numpy as np
 from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.synthesis import Synthesis
-from absorb_cli.studies.table import ARM_NUMBERS, GapRemark, Studies
+from absorb_cli.studies.table import ARM_NUMBERS, GapRemark, Studies, Supplied
 
 
 class Status(StrEnum):
@@ -47,6 +47,8 @@ class Entry:
     error: float | None = None
     arms: dict[str, float] = field(default_factory=dict)
     note: str = ""
+    # Where the result is from, if the recipe gives it.
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -130,8 +132,9 @@ class ReviewTable:
     sha256: str = ""
     columns_used: str = ""
     choices: tuple[str, ...] = ()
-    # Always empty, since each entry has its own note.
+    # Always empty, since each entry has its own note and source.
     gap_notes: tuple[GapRemark, ...] = ()
+    supplied: tuple[Supplied, ...] = ()
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @cached_property

@@ -54,11 +54,11 @@ def _subgroups(result: ReviewResult) -> Rows:
 
 
 def _matrix(result: ReviewResult) -> Rows:
-    yield ["number", "name", "study", "status", "n", "effect", "standard_error", "note"]
+    yield ["number", "name", "study", "status", "n", "effect", "standard_error", "note", "source"]
     for analysis in result.table.analyses:
         for each in analysis.entries:
             own = each.study, each.status.value, each.size, each.effect, each.error, each.note
-            yield [analysis.number, analysis.outcome.name, *own]
+            yield [analysis.number, analysis.outcome.name, *own, each.source]
 
 
 def _rob_me(result: ReviewResult) -> Rows:

@@ -226,6 +226,7 @@ class _AnalysisReader:
                 _known(table.standard_errors[i, 0]),
                 {k: float(v[i, 0]) for k, v in table.arms.items() if math.isfinite(v[i, 0])},
                 note,
+                next((each.text for each in table.supplied if each.row == i), ""),
             )
 
 

@@ -126,8 +126,9 @@ def matrix_table(comparison: str, own: Sequence[Assessed], labels: Sequence[str]
         rows.append([study, *(Cell(text, f"mark {look}") for text, look in symbols)])
         noted: dict[str, list[str]] = {}
         for each, entry in zip(own, entries, strict=True):
-            if entry and entry.note:
-                noted.setdefault(entry.note, []).append(each.analysis.number)
+            source = f"Not in the file, but from: {entry.source}" if entry and entry.source else ""
+            if entry and (text := paragraph(entry.note, source)):
+                noted.setdefault(text, []).append(each.analysis.number)
         rows += [[Cell(f"On {listed(n)}: {note}", "remark")] for note, n in noted.items()]
     outside = len(labels) - sum(len(row) > 1 for row in rows)
     others = counted(outside, "included study is", "included studies are")
