@@ -74,7 +74,7 @@ def largest_difference(first: Draws, second: Draws) -> float:
     """Between the samples' shares below each parameter's quantiles, in Monte Carlo errors."""
     differences = []
     for name in first:
-        for cut in np.quantile([first[name], second[name]], QUANTILES):
+        for cut in np.quantile(np.append(first[name], second[name]), QUANTILES):
             below = [(draws[name] < cut).astype(float) for draws in (first, second)]
             error = math.hypot(*(diagnostics.mcse_mean(values) or 0 for values in below))
             differences.append(abs(below[0].mean() - below[1].mean()) / error)
