@@ -37,15 +37,19 @@ def build_model(studies: Studies, settings: Settings, name: str) -> Model:
 
 def _with_design_matrix(studies: Studies, settings: Settings, name: str) -> Model:
     """That model with a single coefficient, under the names of a table's first outcome."""
-    if len(studies.outcomes) > 1:
-        raise InputError(
-            Message(settings.one_outcome_forms[0], " takes one outcome at a time, and this table ")
-            + f"has {len(studies.outcomes)}. Choose one, as with "
-            + Message(option("outcomes", [studies.outcomes[0].name]), ".")
-        )
+    require_one_outcome(studies, settings)
     studies = with_missing_studies(studies, settings)
     own = replace(one_outcome_settings(settings, studies.outcomes, 0), missing_studies=None)
     model = build_design_model(mean_design(studies), own, name)
     return replace(
         model, parameters=outcome_names(1, *model.parameters), fixed=outcome_names(1, *model.fixed)
     )
+
+
+def require_one_outcome(studies: Studies, settings: Settings) -> None:
+    if settings.one_outcome_forms and len(studies.outcomes) > 1:
+        raise InputError(
+            Message(settings.one_outcome_forms[0], " takes one outcome at a time, and this table ")
+            + f"has {len(studies.outcomes)}. Choose one, as with "
+            + Message(option("outcomes", [studies.outcomes[0].name]), ".")
+        )

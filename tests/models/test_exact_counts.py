@@ -1,5 +1,6 @@
 """The exact likelihood of counts, against importance sampling straight from its definition."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import scipy
 
 from absorb_cli import InputError
 from absorb_cli.models.cautions import prior_warnings
+from absorb_cli.models.design import counts
 from absorb_cli.models.design.model import build_design_model
 from absorb_cli.models.design.trials import Design, Trial
 from absorb_cli.models.families import build_model
@@ -28,6 +30,7 @@ TRIALS = [
 ]
 
 
+@functools.cache
 def importance_sampled(measure, tau_scale, count=30_000):
     generator = np.random.default_rng(0)
     d, tau = generator.normal(size=(count, 2)), tau_scale * np.abs(generator.normal(size=count))
@@ -41,8 +44,10 @@ def importance_sampled(measure, tau_scale, count=30_000):
 
 
 @pytest.mark.parametrize("measure", ["OR", "RR"])
-@pytest.mark.parametrize("tau_scale", [1, 0])
-def test_trials_of_many_arms_match_importance_sampling(measure, tau_scale):
+@pytest.mark.parametrize(("tau_scale", "as_if_many"), [(1, False), (1, True), (0, False)])
+def test_trials_of_many_arms_match_importance_sampling(monkeypatch, measure, tau_scale, as_if_many):
+    if as_if_many:
+        monkeypatch.setattr(counts, "FEWEST_TO_BOUND_TAU", 0)
     trials = tuple(
         Trial(
             np.eye(3)[t, 1:],

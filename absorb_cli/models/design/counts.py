@@ -1,11 +1,12 @@
 """The exact likelihood of arms' events, in the form that design/counts.jags takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
-from absorb_cli.common.arrays import Floats, Places
+from absorb_cli.common.arrays import Flags, Floats, Places
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.messages import Message, option
 from absorb_cli.common.prose import quoted
@@ -20,6 +21,9 @@ LONGEST_STEP, SHORTEST_STEP = 1.0, 0.02
 LEAST_INFORMATION = 1e-6
 # Of the baseline, where no arm has participants both with the event and without it.
 UNBOUNDED_WIDTH = 10.0
+# So many trials with an estimate in every arm rule out a vast τ, which a latent placed by the
+# stand-ins could not reach. It mixes up to twice as well as one placed by the crude estimates.
+FEWEST_TO_BOUND_TAU = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,10 @@ class CountedArms:
 
     def places_by_trial(self) -> list[Places]:
         return np.split(np.arange(len(self.trial)), np.flatnonzero(np.diff(self.trial)) + 1)
+
+    def information(self) -> Floats:
+        """The precision of each arm's own estimate; 0 for one that is empty or full."""
+        return self.events * (1 - self.events / self.exposure if self.is_binomial else 1)
 
     def crude(self) -> Floats:
         """Each arm's log odds or log rate, kept finite."""
@@ -95,23 +103,26 @@ def normal_stand_ins(arms: CountedArms, prior_sd: Floats, tau: float) -> list[Tr
     return [Trial(arms.x[k], y[k], variance[k], control=None) for k in arms.places_by_trial()]
 
 
-def counts_data(arms: CountedArms) -> dict[str, Floats]:
+def counts_data(arms: CountedArms, stand_ins: Sequence[Trial]) -> dict[str, Floats]:
     """Each trial's arms but its base arm, against that one; as counts.jags takes them.
 
-    `share` weights the arms in `mean_ratio`, and `crude` is each contrast's own estimate. They
+    `share` weights the arms in `mean_ratio`, and `rough` is an estimate of each contrast. They
     and the `level`s affect speed only.
     """
-    arms = _with_rarer_events(arms)
-    others = arms.exposure - arms.events
-    information = arms.events * (others / arms.exposure if arms.is_binomial else 1)
-    weights = others if arms.is_binomial else arms.exposure
+    information = arms.information()
+    rough, variances = arms.crude(), 1 / (information + LEAST_INFORMATION)
+    if sum(information[k].all() for k in arms.places_by_trial()) >= FEWEST_TO_BOUND_TAU:
+        rough = np.concatenate([np.asarray(trial.estimates) for trial in stand_ins])
+        variances = np.concatenate([trial.variances for trial in stand_ins])
+    arms, turned = _with_rarer_events(arms)
+    rough = np.where(turned, -rough, rough)
+    weights = arms.exposure - arms.events if arms.is_binomial else arms.exposure
     rows: dict[str, list[Floats]] = {}
     most_arms = np.bincount(arms.trial).max()
-    crude = arms.crude()
     for places in arms.places_by_trial():
         places = places[np.lexsort((-arms.events[places], -information[places]))]
         base, rest = places[:1], places[1:]
-        variance, contrast = contrast_weights(1 / (information[places] + LEAST_INFORMATION))
+        variance, contrast = contrast_weights(variances[places])
         # The contrasts are orthogonal, so the arms' deviations are half their transpose.
         loading = (contrast.T[1:] - contrast.T[0]) / 2
         signs = np.where(loading[0] < 0, -1, 1)
@@ -124,9 +135,9 @@ def counts_data(arms: CountedArms) -> dict[str, Floats]:
             "size": arms.exposure[rest],
             "share": weights[rest] / total,
             "loading": np.pad(loading, ((0, 0), (0, most_arms - len(places)))),
-            "crude": contrast @ crude[places],
-            "crude_x": contrast @ arms.x[places],
-            "crude_precision": 1 / variance,
+            "rough": contrast @ rough[places],
+            "rough_x": contrast @ arms.x[places],
+            "rough_precision": 1 / variance,
             "all_events": events,
             "base_size": arms.exposure[base],
             "base_share": weights[base] / total,
@@ -140,14 +151,12 @@ def counts_data(arms: CountedArms) -> dict[str, Floats]:
     return {name: np.concatenate(each) for name, each in rows.items()} | ranges
 
 
-def _with_rarer_events(arms: CountedArms) -> CountedArms:
+def _with_rarer_events(arms: CountedArms) -> tuple[CountedArms, Flags]:
     """Where most participants have the event, the same likelihood counts those without it."""
-    if not arms.is_binomial:
-        return arms
     excess = np.bincount(arms.trial, 2 * arms.events - arms.exposure)
-    turned = (excess > 0)[arms.trial]
+    turned = (excess > 0)[arms.trial] & arms.is_binomial
     return replace(
         arms,
         x=np.where(turned[:, None], -arms.x, arms.x),
         events=np.where(turned, arms.exposure - arms.events, arms.events),
-    )
+    ), turned

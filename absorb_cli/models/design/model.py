@@ -15,7 +15,7 @@ from absorb_cli.models.design.contrasts import Contrasts, independent_contrasts
 from absorb_cli.models.design.counts import CountedArms, counted_arms, counts_data, normal_stand_ins
 from absorb_cli.models.design.guide import DesignGuide, rough_estimates
 from absorb_cli.models.design.selection_guide import guide_selection, selection_data
-from absorb_cli.models.design.trials import Design
+from absorb_cli.models.design.trials import Design, Trial
 from absorb_cli.models.family import family_of
 from absorb_cli.models.fast import LARGEST_LOG_DENSITY, SAMPLING_SPAN, named_data, place_shares
 from absorb_cli.models.model import Model, Program, advice_on_failure
@@ -73,10 +73,12 @@ def build_design_model(design: Design, settings: Settings, name: str) -> Model:
     counts = own = Ingredients({}, {"exact": False}, {})
     if settings.counts == "exact":
         arms = counted_arms(design)
+        # The stand-ins depend on τ, and τ's estimate on them.
         for _ in range(2):
-            rows = independent_contrasts(normal_stand_ins(arms, prior_sd, guide.tau_centre))
+            stand_ins = normal_stand_ins(arms, prior_sd, guide.tau_centre)
+            rows = independent_contrasts(stand_ins)
             guide = rough_estimates(rows, prior_sd, priors)
-        counts = _counts_part(arms, priors)
+        counts = _counts_part(arms, stand_ins, priors)
     common = _uncorrected_part(rows, prior_sd, guide)
     if name == "significance":
         own = _significance_part(design, settings, priors, guide)
@@ -152,8 +154,8 @@ def _uncorrected_part(rows: Contrasts, prior_sd: Floats, guide: DesignGuide) -> 
     return Ingredients(data, values | placing, heterogeneity | {"d": count})
 
 
-def _counts_part(arms: CountedArms, priors: Priors) -> Ingredients:
-    data = counts_data(arms)
+def _counts_part(arms: CountedArms, stand_ins: list[Trial], priors: Priors) -> Ingredients:
+    data = counts_data(arms, stand_ins)
     trials = len(data["all_events"])
     sampled = {"level": trials} if arms.is_binomial else {}
     if not priors.is_common_effect:
