@@ -248,11 +248,16 @@ declare namespace Server {
     hint: string;
     label: string;
   }
+  interface Proposed {
+    offers: Array<Offer>;
+    text: string;
+  }
   interface ModelForm {
     by_outcome: Array<OptionColumn>;
     model: string;
     places: Record<string, Array<Field>>;
     problem: string;
+    proposed: Array<Proposed>;
   }
   interface SharedReading {
     analyses: Array<CochraneAnalysis> | null;
@@ -442,6 +447,11 @@ declare namespace Server {
   interface ChooseSeed {
     kind: "ChooseSeed";
   }
+  interface TakeProposal {
+    kind: "TakeProposal";
+    option: string;
+    value: string;
+  }
   interface AddOutcome {
     kind: "AddOutcome";
     like: number;
@@ -521,6 +531,7 @@ declare namespace Server {
     | SettleDoubt
     | SplitOutcome
     | TakeColumns
+    | TakeProposal
   type FieldEdit =
     | ExplainRows
     | RenameOutcome

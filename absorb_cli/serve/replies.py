@@ -331,12 +331,20 @@ class OptionColumn(TypedDict):
     fields: list[Field | None]
 
 
+class Proposed(TypedDict):
+    """What few studies or rare events call for, and a button that chooses it."""
+
+    text: str
+    offers: list[Offer]
+
+
 class ModelForm(TypedDict):
     """`places` has the options' controls by the part of the step that they are declared for."""
 
     model: str
     by_outcome: list[OptionColumn]
     places: dict[str, list[Field]]
+    proposed: list[Proposed]
     # Why the fit would be refused, unless that is said at a field.
     problem: str
 

@@ -25,6 +25,8 @@ SIDES = {
 }
 # The measures that turn a baseline risk into a risk under treatment.
 RISK_MEASURES = ("RR", "OR", "RD", "HR")
+# The models that take exact counts, or one common effect.
+ONE_OUTCOME_MODELS = ("nbc", "significance")
 
 Pair = tuple[float, float]
 Numbers = tuple[float, ...]
@@ -388,7 +390,7 @@ class Settings:
                 + Message(option("tau_scale"), " to scale. Drop one.")
             )
         for form in self.one_outcome_forms:
-            if self.model not in ("nbc", "significance"):
+            if self.model not in ONE_OUTCOME_MODELS:
                 raise UnusedOptionError(
                     Message(form, " cannot be combined with ", option("model", self.model))
                     + Message(". Give ", option("model", "significance"), ", or ")

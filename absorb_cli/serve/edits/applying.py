@@ -32,6 +32,7 @@ AnyEdit = (
     | keys.SettleDoubt
     | keys.TakeColumns
     | options.ChooseSeed
+    | options.TakeProposal
     | outcomes.AddOutcome
     | outcomes.ChooseAnalysis
     | outcomes.DraftSheet

@@ -29,6 +29,7 @@ from absorb_cli.serve.voice import capitalised
 from absorb_cli.settings import (
     MODELS,
     NO_RISK,
+    ONE_OUTCOME_MODELS,
     OPTIONS,
     PER_OUTCOME,
     RISK_MEASURES,
@@ -108,6 +109,19 @@ class SetOption(Edit):
                 set_key(document, position, name, value, alone=True)
         else:
             put(own, name, value)
+
+
+class TakeProposal(Edit):
+    """Set an option that the data call for, with the model that it needs."""
+
+    option: str
+    value: str
+
+    def apply(self, work: Work) -> None:
+        model = work.document.get("fit", {}).get("model")
+        if self.option == "counts" and model not in ONE_OUTCOME_MODELS:
+            SetOption("model", "significance").apply(work)
+        SetOption(self.option, self.value).apply(work)
 
 
 class ChooseSeed(Edit):

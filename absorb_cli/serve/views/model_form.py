@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from absorb_cli.common.messages import Message
+from absorb_cli.common.messages import Message, option, spoken
 from absorb_cli.reading.recipes.recipe import BLANK
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.serve.documents import as_list
@@ -13,16 +13,25 @@ from absorb_cli.serve.edits.options import (
     NETWORK,
     PAIRWISE_MODEL,
     SetOption,
+    TakeProposal,
     unset_value,
     unsuited_options,
     view_of,
 )
-from absorb_cli.serve.replies import Field, Matrix, ModelForm, OptionColumn
+from absorb_cli.serve.replies import Field, Matrix, ModelForm, Offer, OptionColumn, Proposed
 from absorb_cli.serve.views.fields import field
 from absorb_cli.serve.voice import capitalised, on_page
-from absorb_cli.settings import OPTIONS, RISK_MEASURES, Option, options_of
+from absorb_cli.settings import (
+    ONE_OUTCOME_MODELS,
+    OPTIONS,
+    RISK_MEASURES,
+    Option,
+    in_words,
+    options_of,
+)
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.scarcity import proposals
 from absorb_cli.studies.table import Studies
 
 # A table's heading has room for less than an option's help, and a box is for one outcome.
@@ -60,8 +69,24 @@ def model_form(
         model=shown(fit.get("model")),
         by_outcome=[column for column in by_outcome if any(column["fields"])],
         places=dict(places),
+        proposed=_proposed(table, fit),
         problem="" if fields else on_page(problem),
     )
+
+
+def _proposed(table: Studies | ArmTable, fit: Document) -> list[Proposed]:
+    """Those not yet taken up."""
+    found = []
+    for name, value, reason, obstacle in proposals(table):
+        if fit.get(name) == value:
+            continue
+        words, model = spoken(option(name, value), in_words), fit.get("model")
+        text = f"{reason} Such data call for {words}. {obstacle}".strip()
+        if name == "counts" and model not in ONE_OUTCOME_MODELS:
+            words += " with the significance model"
+        offer = Offer(words=f"Use {words}", edit=TakeProposal(name, value))
+        found.append(Proposed(text=text, offers=[] if obstacle else [offer]))
+    return found
 
 
 def _field(declared: Option, value: Any, matrix: Matrix, view: str) -> Field | None:

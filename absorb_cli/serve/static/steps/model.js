@@ -3,7 +3,16 @@
 import { vocabulary } from "../api.js";
 import { classes, h } from "../dom.js";
 import { fieldView, formView } from "../fields.js";
-import { callout, capitalised, counted, disclosure, heading, stepLink, worded } from "../parts.js";
+import {
+  callout,
+  capitalised,
+  counted,
+  disclosure,
+  heading,
+  offerButtons,
+  stepLink,
+  worded,
+} from "../parts.js";
 import { questionList } from "../sheet/questions.js";
 import { edit } from "../store.js";
 import { fitButton } from "./results.js";
@@ -45,6 +54,7 @@ export function modelStep(shown, table, form) {
           null,
           h("h2", null, title),
           lead && h("p", { class: "lead" }, lead),
+          place === "data" && form.proposed.map(proposalView),
           formView(fields),
         )
       );
@@ -64,6 +74,12 @@ export function modelStep(shown, table, form) {
       !form.model && h("span", { class: "aside" }, "Choose a model above first."),
     ),
   ];
+}
+
+/** @param {Server.Proposed} proposed */
+function proposalView({ text, offers }) {
+  const buttons = offers.length > 0 && h("div", { class: "actions" }, offerButtons(offers));
+  return callout("caution", h("p", null, text), buttons);
 }
 
 /** @param {Server.Matrix} table @param {string} chosen */
