@@ -281,7 +281,7 @@ class Settings:
         label="Prior of the heterogeneity",
         words="the prior of the heterogeneity",
         help="The family of each heterogeneity's prior; zero is the common-effect model.",
-        otherwise="half-normal with typical priors, or else half-cauchy",
+        otherwise="that of the priors",
         place="data",
         is_extension=True,
     )

@@ -143,7 +143,7 @@ def proposals(table: Studies | ArmTable) -> list[Proposal]:
     ]
     found = []
     if fewness or rarity:
-        why = "The data then say little about heterogeneity, and its prior sets the intervals."
+        why = "The data then say little about heterogeneity, so its prior matters."
         obstacle = next(filter(None, (_typical_obstacle(table, j) for j in outcomes)), "")
         found.append(Proposal("priors", "typical", " ".join([*(fewness or rarity), why]), obstacle))
     if rarity:

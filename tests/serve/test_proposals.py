@@ -1,5 +1,7 @@
 """The page proposes what few studies and rare events call for, and says why."""
 
+import json
+
 import pytest
 
 from absorb_cli import InputError
@@ -42,3 +44,18 @@ def test_what_stands_in_the_way_is_said_and_nothing_is_offered(tmp_path):
     assert ("to be named" in only["text"], only["offers"]) == (True, [])
     with pytest.raises(InputError, match="name of its measure"):
         reviewer.enter("Priors", "typical")
+
+
+@pytest.mark.slow
+def test_from_the_proposals_to_a_conclusion(user):
+    user.open({"sparse.csv": SPARSE})
+    user.step("Choose the model")
+    assert user.violations() == []
+    user.press("Use priors for typical heterogeneity")
+    user.press("Use the exact likelihood")
+    assert "Such data call for" not in user.text()
+    user.press("Fit")
+    user.finish_run()
+    result = json.loads((user.folder / "results" / "result.json").read_text())
+    assert result["settings"]["counts"] == "exact"
+    assert "does not suit" not in result["outcomes"][0]["verdict"]

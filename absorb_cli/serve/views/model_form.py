@@ -39,6 +39,9 @@ _HINTS = {
     "favoured": "what the trialists hoped for",
     "threshold": "optional, on the outcome’s scale",
     "baseline_risk": "optional: 20% or 0.2",
+    "priors": "Those for typical heterogeneity suit few studies, even one.",
+    "tau_prior": "Half-normal with the typical priors, and otherwise half-Cauchy.",
+    "counts": "The exact one suits rare events, and adds nothing to empty cells.",
     "subgroup": "An effect for each of the column’s values.",
     "moderator": "A slope along the column’s numbers.",
 }
