@@ -20,7 +20,7 @@ RESERVED_NAMES = (BATCH_FILE, SUMMARY_FILE, HISTOGRAM_FILE)
 
 
 @dataclass(frozen=True)
-class Entry:
+class ManifestEntry:
     """A review's folder, its input's path, and the fingerprint that its result must have."""
 
     review: str
@@ -29,14 +29,14 @@ class Entry:
 
 
 def write_manifest(
-    output: OutputFolder, entries: Sequence[Entry], options: dict[str, Any]
+    output: OutputFolder, entries: Sequence[ManifestEntry], options: dict[str, Any]
 ) -> list[Notice]:
     """Every shard writes the same bytes, so it does not matter which is last."""
     folder = output.path
     if (folder / RESULT_FILE).exists():
         raise InputError(f"{folder} holds a single fit's results. Give -o a new folder.")
     output.claim([BATCH_FILE, SUMMARY_FILE])
-    earlier: list[Entry] = []
+    earlier: list[ManifestEntry] = []
     with suppress(_DamagedError):
         earlier = read_manifest(folder) if (folder / BATCH_FILE).exists() else []
     if earlier == list(entries):
@@ -56,7 +56,7 @@ def write_manifest(
     return [Notice("reviews_dropped", message)] if dropped else []
 
 
-def read_manifest(folder: Path) -> list[Entry]:
+def read_manifest(folder: Path) -> list[ManifestEntry]:
     path = folder / BATCH_FILE
     if not path.is_file():
         raise InputError(
@@ -65,7 +65,7 @@ def read_manifest(folder: Path) -> list[Entry]:
     try:
         document = read_json(path)
         if decode(int, document["schema"], "schema") <= SCHEMA:
-            return list(decode(tuple[Entry, ...], document["reviews"], "reviews"))
+            return list(decode(tuple[ManifestEntry, ...], document["reviews"], "reviews"))
     except (InputError, MalformedError, KeyError, TypeError):
         raise _DamagedError(
             f"{path} is damaged. Run `absorb batch` again: it keeps what is finished."

@@ -8,7 +8,7 @@ from typing import Any
 from absorb_cli.analyses.analysis import AnyAnalysis
 from absorb_cli.analyses.kinds import kind_of_recipe
 from absorb_cli.batch.inputs import Input, reading_for
-from absorb_cli.batch.manifest import Entry, write_manifest
+from absorb_cli.batch.manifest import ManifestEntry, write_manifest
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import Source, load_source
@@ -116,7 +116,7 @@ def plan_batch(
     record, home = options.record(), folder.path.resolve()
     tasks = [_task(each, options, home / each.name) for each in inputs]
     entries = [
-        Entry(task.name, each.label, task.fingerprint)
+        ManifestEntry(task.name, each.label, task.fingerprint)
         for task, each in zip(tasks, inputs, strict=True)
     ]
     notices = write_manifest(folder, entries, record)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from absorb_cli.analyses.kinds import KINDS, load
-from absorb_cli.batch.manifest import SUMMARY_FILE, Entry, read_manifest
+from absorb_cli.batch.manifest import SUMMARY_FILE, ManifestEntry, read_manifest
 from absorb_cli.batch.rows import LATER_COLUMNS, Row, columns_of, result_cells
 from absorb_cli.common.errors import EXIT_FAILED, EXIT_NOT_CONVERGED, InputError
 from absorb_cli.common.safe_text import csv_text
@@ -73,7 +73,7 @@ def exit_status(rows: Sequence[Row]) -> int:
     return EXIT_NOT_CONVERGED if counts["not_converged"] else 0
 
 
-def _row(entry: Entry, folder: Path) -> Row:
+def _row(entry: ManifestEntry, folder: Path) -> Row:
     row: Row = {"review": entry.review, "input": entry.input}
     state = state_of(folder, entry.fingerprint)
     if state.status != "finished":

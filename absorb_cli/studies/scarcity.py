@@ -123,7 +123,7 @@ def _compared(table: ArmTable, j: int) -> list[StudyArms]:
     return [c for c in table.cells[j] if c.kind == CellKind.REPORTED and len(c.treatments) > 1]
 
 
-class Proposal(NamedTuple):
+class OptionProposal(NamedTuple):
     """An option that the data call for, and why. `obstacle` is what keeps it from this table."""
 
     option: str
@@ -132,7 +132,7 @@ class Proposal(NamedTuple):
     obstacle: str = ""
 
 
-def proposals(table: Studies | ArmTable) -> list[Proposal]:
+def proposals(table: Studies | ArmTable) -> list[OptionProposal]:
     outcomes = range(len(table.outcomes))
     rare = {j: each for j in outcomes if (each := sparseness(table, j)).is_rare}
     rarity = [f'"{table.outcomes[j].name}" has {found.words}.' for j, found in rare.items()]
@@ -145,13 +145,15 @@ def proposals(table: Studies | ArmTable) -> list[Proposal]:
     if fewness or rarity:
         why = "The data then say little about heterogeneity, so its prior matters."
         obstacle = next(filter(None, (_typical_obstacle(table, j) for j in outcomes)), "")
-        found.append(Proposal("priors", "typical", " ".join([*(fewness or rarity), why]), obstacle))
+        found.append(
+            OptionProposal("priors", "typical", " ".join([*(fewness or rarity), why]), obstacle)
+        )
     if rarity:
         why = "The normal approximation then pulls the estimate toward no effect."
         obstacle = next(filter(None, (exact_obstacle(table, j) for j in outcomes)), "")
         if isinstance(table, Studies) and len(outcomes) > 1:
             obstacle = "It takes one outcome at a time."
-        found.append(Proposal("counts", "exact", " ".join([*rarity, why]), obstacle))
+        found.append(OptionProposal("counts", "exact", " ".join([*rarity, why]), obstacle))
     return found
 
 

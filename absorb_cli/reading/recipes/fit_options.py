@@ -121,4 +121,6 @@ def recipe_file(recipe: Mapping[str, Any], settings: Settings, folder: Path | No
     opening = "# The table came from no file, so this reads the copy that was saved here.\n"
     if lost := [name for name in _NEEDS_COLUMNS if options.pop(name)]:
         opening += f"# That has no other columns, so `{'` and `'.join(lost)}` is left out.\n"
+    if settings.counts == "exact":
+        opening += "# That has no counts, so `counts` needs the original table in its place.\n"
     return opening + saved_recipe(recipe, options, folder)
