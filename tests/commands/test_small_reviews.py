@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -152,6 +153,20 @@ def test_a_report_describes_the_model_that_was_fitted(
     repeated = absorb(command, folder / "recipe.toml")
     assert json.loads(repeated.stdout)["outcomes"] == json.loads(ran.stdout)["outcomes"]
     assert load_result(folder).settings.is_extended
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("command", "sheet"), [("fit", SPARSE), ("network", NETWORK)])
+def test_an_unsuited_report_names_the_options_in_words(absorb, tmp_path, command, sheet):
+    path, folder = written(tmp_path, sheet), tmp_path / "out"
+    absorb(command, path, *QUICK, "-o", folder)
+    if command == "fit":
+        absorb("sensitivity", path, *QUICK, "--k-values", 1, "--rho-values", 0.5, "-o", folder)
+    absorb("report", folder)
+    report = (folder / "report.html").read_text()
+    assert "call for the exact likelihood of the counts" in report
+    assert ("tried other forms for few studies" in report) == (command == "fit")
+    assert not re.search("--(counts|priors|model)", report)
 
 
 def test_a_result_less_precise_than_its_counts_is_refused_by_name():

@@ -51,7 +51,7 @@ KINDS = {"pairwise": PAIRWISE, "subgroups": PAIRWISE, "network": NETWORK}
 
 
 @functools.cache
-def result_of(kind, sign=1, converged=True):
+def result_of(kind, sign=1, converged=True, suited=True):
     """With a `sign` of −1, every effect is turned, and so is the favoured side."""
 
     def sample(model, *_):
@@ -66,6 +66,8 @@ def result_of(kind, sign=1, converged=True):
 
     side = "lower" if sign > 0 else "higher"
     options = {"model": "significance", "favoured": side, "threshold": -0.3 * sign, "seed": 1}
+    # Under the default priors, so few studies would get no conclusion.
+    options |= {"tau_scale": 1} if suited else {}
     with mock.patch.object(pair, "sample", sample):
         if kind == "network":
             arms = pd.DataFrame(ARMS, columns=["study", "treatment", "n", "mean"])

@@ -125,3 +125,13 @@ def test_the_word_file_is_not_its_templates():
         assert "docProps/thumbnail.jpeg" not in word.namelist()
     assert not re.search("2013|python-docx", properties)
     assert re.search(r'"compatibilityMode"[^>]*w:val="15"', settings)
+
+
+@pytest.mark.parametrize("kind", ["pairwise", "subgroups"])
+def test_an_unsuited_model_draws_no_conclusion_and_says_so_in_words(kind, tmp_path):
+    result = result_of(kind, suited=False)
+    result.save(tmp_path)
+    for text in both_texts(document_of(kind, load_result(tmp_path))):
+        assert "call for priors for typical heterogeneity" in text
+        assert not re.search(r"--\w|`|favours the|significant before", text)
+    assert "--priors" not in repr(result)

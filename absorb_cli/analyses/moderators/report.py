@@ -121,7 +121,7 @@ def results_paragraphs(result: Result) -> list[str]:
             told.append(f"{label}: {before}{''.join(f', corrected {text}' for text in after)}")
         paragraphs.append(
             f"{title_with_measure(result, analysis)}, with {_level(result)} credible intervals. "
-            f"{'; '.join(told)}. {verdict(result, analysis)}"
+            f"{'; '.join(told)}. " + verdict(result, analysis)
         )
     return paragraphs
 

@@ -71,7 +71,7 @@ def verdict_paragraphs(result: Result) -> list[str]:
         favoured_sentence(result.studies, result.settings),
         *(notice.line for notice in beside_verdicts(result.warnings)),
         *(f"{outcome.name}: " + verdict for outcome, verdict in named),
-        *(f"{moderators.title(m)}: {moderators.verdict(result, m)}" for m in result.moderators),
+        *(f"{moderators.title(m)}: " + moderators.verdict(result, m) for m in result.moderators),
     ]
     return [text for text in texts if text]
 

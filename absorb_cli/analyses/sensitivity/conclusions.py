@@ -13,7 +13,7 @@ from absorb_cli.analyses.sensitivity.record import (
     tipping_spans,
 )
 from absorb_cli.analyses.sensitivity.words import SYMBOLS
-from absorb_cli.common.prose import counted, figure, joined, paragraph
+from absorb_cli.common.prose import counted, figure, joined, paragraph, separated
 from absorb_cli.document.blocks import Point
 from absorb_cli.document.conclusions import beyond_text, status, unsuited_verdict
 from absorb_cli.document.wording import probability
@@ -40,7 +40,9 @@ def conclusions(
     """For each outcome, its summary and then a line for each point."""
     found = (Conclusion(studies, settings, scenarios, j) for j in range(len(studies.outcomes)))
     return tuple(
-        "\n".join([each.summary(), *(f"{point.lead} {point.text}" for point in each.points())])
+        separated(
+            "\n", [each.summary(), *(f"{point.lead} {point.text}" for point in each.points())]
+        )
         for each in found
     )
 

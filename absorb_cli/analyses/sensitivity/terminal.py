@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from absorb_cli.analyses.sensitivity.record import GROUP_TITLES, Scenario, Sensitivity
 from absorb_cli.analyses.sensitivity.words import key_text, scenario_text
-from absorb_cli.common.messages import Voice, as_flag
+from absorb_cli.common.messages import Voice, as_flag, spoken
 from absorb_cli.common.terminal import aligned, paragraphs, shortened, warnings_reminder, wrapped
 from absorb_cli.document import wording
 from absorb_cli.document.conclusions import beside_verdicts
@@ -34,7 +34,7 @@ def conclusions_text(sensitivity: Sensitivity, voice: Voice = as_flag) -> str:
     alarms = (notice.line for notice in beside_verdicts(sensitivity.warnings))
     lines = [paragraphs([*sensitivity.choices, *alarms], voice)]
     for outcome, conclusion in zip(sensitivity.outcomes, sensitivity.conclusions, strict=True):
-        first, *points = conclusion.split("\n")
+        first, *points = spoken(conclusion, voice).split("\n")
         lines += [
             wrapped(f"{outcome.name}: {first}", "  "),
             *(wrapped(f"  - {p}", "    ") for p in points),

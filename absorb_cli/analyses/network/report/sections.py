@@ -120,5 +120,5 @@ def _results_paragraph(text: OutcomeText) -> str:
     return (
         f"“{network.outcome.name}” had {text.evidence_text}. Against {network.reference}, the "
         f"{which}{network.outcome.measure_name} ({text.level} credible interval) {told}. "
-        f"{text.tau_sentence()} {verdict(network, found, text.result.settings)}"
+        f"{text.tau_sentence()} " + verdict(network, found, text.result.settings)
     )

@@ -81,7 +81,7 @@ def account_of(result: Result, sensitivity: Sensitivity | None) -> Account:
         + arrival_paragraphs(result)
         + moderators.results_paragraphs(result)
         + [
-            f"Sensitivity analysis of “{answer.title}”. {answer.conclusion}"
+            f"Sensitivity analysis of “{answer.title}”. " + answer.conclusion
             for answer in (sensitivity_report.answers(sensitivity, studies) if sensitivity else ())
         ],
         statistics=_statistics(result),
