@@ -107,7 +107,7 @@ declare namespace Server {
     sheet?: string;
   }
   interface ShownNotice {
-    is_doubt: boolean;
+    is_asked: boolean;
     is_note: boolean;
     text: string;
   }

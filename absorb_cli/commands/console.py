@@ -54,7 +54,8 @@ def print_result(
         print_json(document())
     else:
         print_csv(csv())
-    if verdict:
+    # It is laid out for a terminal. The page shows the report, which has it too.
+    if verdict and not events.are_wanted():
         note(verdict)
 
 

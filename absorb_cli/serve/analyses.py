@@ -1,5 +1,6 @@
 """The commands that analyse a review, and the results that they left."""
 
+import glob
 import hashlib
 import io
 import json
@@ -29,6 +30,7 @@ from absorb_cli.storage.names import (
     SUMMARY_FILE,
     WORD_FILE,
 )
+from absorb_cli.storage.receipts import HIDDEN_FOLDER
 
 FIT, SENSITIVITY = "fit", "sensitivity"
 ARCHIVE_FILE = "results.zip"
@@ -128,10 +130,12 @@ class Analyses:
         beside = [sheet]
         if sheet.name.endswith(DATA_ROWS):
             beside.append(sheet.with_name(settings_name(sheet.name)))
+        receipts = (p.parent.glob(f"{HIDDEN_FOLDER}/{glob.escape(p.name)}.*") for p in outdated)
+        left_out = set(outdated).union(*receipts)
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
             for path in sorted([*beside, *self.folder.rglob("*")]):
-                if path.is_file() and not path.is_symlink() and path not in outdated:
+                if path.is_file() and not path.is_symlink() and path not in left_out:
                     archive.write(path, path.relative_to(self.review.path.parent))
         return buffer.getvalue()
 

@@ -51,7 +51,7 @@ class Desk:
         ]
 
     def open_sample(self, name: str) -> replies.SavedReview:
-        return _described(opening.open_path(self.workspace, sample_path(name), resumes=False))
+        return _described(opening.open_sample(self.workspace, sample_path(name)))
 
     def open_upload(self, files: opening.Files) -> replies.SavedReview:
         return _described(opening.open_upload(self.workspace, files))

@@ -131,7 +131,9 @@ def set_key(document: Document, position: int, key: str, value: Any, alone: bool
         put(outcomes[position], key, value)
         return
     changing = [position] if alone else _sharing(document, position, key)
-    stands_at_top = key in _OF_THE_TABLE or bool(_kin_of(key) & document.keys())
+    stands_at_top = key in (*_OF_THE_TABLE, *_OF_THE_TREATMENTS) or bool(
+        _kin_of(key) & document.keys()
+    )
     if len(changing) == len(outcomes) and stands_at_top and not any(key in o for o in outcomes):
         put(document, key, value)
         return

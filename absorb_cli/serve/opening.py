@@ -99,6 +99,16 @@ def open_path(workspace: Workspace, path: Path, *, resumes: bool) -> ReviewFolde
     return review
 
 
+def open_sample(workspace: Workspace, path: Path) -> ReviewFolder:
+    """The draft of a sample is known to be right, so it is spared the draft's doubts."""
+    review = open_path(workspace, path, resumes=False)
+    document = review.document()
+    for table in (document, *document["outcome"]):
+        table.pop("doubts", None)
+    review.save(recipe_text(document))
+    return review
+
+
 def namesake_notice(workspace: Workspace, review: ReviewFolder) -> list[Notice]:
     """If another review has a sheet of this one's name, this may be that sheet, mended."""
     others = [each for each in workspace.reviews() if each != review]

@@ -158,8 +158,8 @@ class ShownProblem(TypedDict):
 class ShownNotice(TypedDict):
     text: str
     is_note: bool
-    # If so, it is among the reading's `doubts` too.
-    is_doubt: bool
+    # If so, it stands among the reading's `doubts` or `questions` too.
+    is_asked: bool
 
 
 class ShownDoubt(TypedDict):

@@ -14,6 +14,14 @@ IS_SETTLED = """async () => {
     }
     return true;
 }"""
+DROP = """([name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    const target = document.querySelector(".drop") ?? document.body;
+    for (const kind of ["dragover", "drop"]) {
+        target.dispatchEvent(new DragEvent(kind, { dataTransfer, bubbles: true }));
+    }
+}"""
 SERIOUS = ("serious", "critical")
 
 
@@ -71,6 +79,10 @@ class Driver:
             self.page.get_by_role("button", name=button).click()
         self.give_files(chooser.value, files)
 
+    def drop(self, name, text):
+        self.page.evaluate(DROP, [name, text])
+        self.settle()
+
     def give_files(self, chooser, files):
         chooser.set_files(
             [
@@ -116,16 +128,29 @@ class Driver:
 
     def give_role(self, column, group, role):
         self.open_menu(column)
+        self.pick(group, role)
+
+    def pick(self, group, role):
         items = self.page.get_by_role("menu").get_by_role("group", name=group, exact=True)
         items.get_by_text(role, exact=True).click()
         self.settle()
+
+    def click_cell(self, grid, row, column):
+        self.cell(grid, row, column).click()
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name, "link")
+        return download.value.path()
 
     def cell(self, grid, row, column):
         """Counted from 1, below the header and after the first column."""
         return self.page.locator(f"#{grid}-{row}-{column}")
 
     def finish_run(self):
-        self.page.locator("progress").wait_for()
+        self.page.locator(".results-step").wait_for()
+        self.settle()
         self.page.locator("progress").wait_for(state="detached")
 
     def violations(self):

@@ -40,7 +40,7 @@ class Reviewer:
 
     def fields(self, outcome=0):
         """Every control that the server describes, by its label."""
-        return {each["label"]: each for each in _holding("control", self.reading(outcome))}
+        return {each["label"]: each for each in _holding("choices", self.reading(outcome))}
 
     def enter(self, label, value, outcome=0):
         self.send(self.fields(outcome)[label]["edit"] | {"value": value})

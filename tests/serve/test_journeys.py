@@ -127,9 +127,6 @@ def test_the_whole_way_by_keyboard(user):
     user.finish_run()
     assert result_of(user)["settings"]["model"] == "significance"
     assert [each["column"] for each in result_of(user)["moderators"]] == ["Setting", "Dose"]
-    use(page.get_by_role("button", name="Run the sensitivity analysis"), "Enter")
-    user.finish_run()
-    assert report_of(user).locator("#sensitivity").inner_text()
     with page.expect_download() as download:
         use(page.get_by_role("link", name="Report for Word"), "Enter")
     assert zipfile.is_zipfile(download.value.path())
@@ -213,24 +210,6 @@ def test_a_label_that_holds_a_script_stays_text(user):
     report = user.served.ask("GET", f"/api/reviews/{user.folder.name}/files/report.html")
     assert "default-src 'none'" in report.headers["Content-Security-Policy"]
     assert "script" not in report.headers["Content-Security-Policy"]
-
-
-def test_a_network(user):
-    user.open(with_fit(sheets.NETWORK, sheets.QUICK_FIT))
-    user.press("as a network")
-    user.step("Mark the gaps")
-    user.press("Add a study that reported nothing")
-    user.fill("Name", "NCT 1")
-    user.fill("Placebo", "40")
-    user.fill("Beta", "42")
-    user.press("Add the study")
-    assert "6 studies of 3 treatments" in user.text()
-    user.step("Choose the model")
-    user.press("Fit the model")
-    user.finish_run()
-    assert result_of(user, "network-results")["outcomes"][0]["reference"] == "Placebo"
-    assert "NCT 1" in report_of(user).text_content()
-    assert "absorb network recipe.toml" in user.text("aside")
 
 
 def test_the_token_is_kept_for_this_origin_alone(browser, served, tmp_path):

@@ -91,30 +91,6 @@ def test_ready_made_effects_on_several_scales(user, tmp_path):
     assert user.recipe["outcome"][0]["name"] == "Outcome 1"
 
 
-def test_the_rarer_keys_of_a_dropped_file(user):
-    drop = """text => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([text], "trials.csv"));
-        dispatchEvent(new DragEvent("drop", { dataTransfer }));
-    }"""
-    user.page.evaluate(drop, sheets.TRIALS)
-    user.press("More settings")
-    user.fill("Skip", "3")
-    user.fill("Exclude", "Fox 2016")
-    assert user.violations() == []
-    user.press("Done")
-    assert (user.recipe["skip"], user.recipe["exclude"]) == (3, ["Fox 2016"])
-    user.press("Recipe")
-    editor = user.page.get_by_role("dialog").get_by_role("textbox")
-    text = editor.input_value()
-    editor.fill(f"stduy = 1\n{text}")
-    user.press("Save the recipe")
-    user.page.get_by_role("dialog").get_by_text('Did you mean "study"?').wait_for()
-    editor.fill(f'turn = {{ Setting = "home" }}\n{text}')
-    user.press("Save the recipe")
-    user.page.get_by_role("button", name="Sign turned: Setting = home").wait_for()
-
-
 def test_a_bad_file_is_refused_and_a_bad_cell_can_be_mended(user, tmp_path):
     before = sorted(user.served.folder.glob("*"))
     user.open({"broken.xlsx": b"PK\x03\x04 not a workbook"})

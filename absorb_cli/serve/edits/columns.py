@@ -71,13 +71,14 @@ class SetArmDetail(Edit):
     outcome: int
     path: RolePath
     value: Entry = ""
-    keeps_table = True
 
     def apply(self, work: Work) -> None:
         work.outcome(self.outcome)
         value: Any = entries.text_in(self.value) or None
         if value and self.path[-1:] == ["level"]:
             value = entries.number(value.removesuffix("%"))
+            if not (0.5 <= value < 1 or 50 <= value < 100):
+                raise InputError("Give a percentage from 50 to below 100, such as 90.")
         _set_role(work.document, self.outcome, self.path, value, alone=False)
 
 

@@ -119,7 +119,6 @@ class SetTreatments(Edit):
     control: list[str]
     treatment: list[str]
     rename: dict[str, str]
-    keeps_table = True
 
     def apply(self, work: Work) -> None:
         document, position = work.document, self.outcome

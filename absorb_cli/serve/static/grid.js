@@ -16,10 +16,10 @@ const USUAL_TEXT_PIXELS = 16;
  * @typedef {object} Source Its lengths are for text of the usual size, and grow with the text.
  * @property {string} label
  * @property {number} rowCount
- * @property {number[]} widths
+ * @property {number[] | ((room: number) => number[])} widths
  * @property {number} rowHeight
  * @property {number} headerHeight
- * @property {(row: number, column: number) => Cell} cell
+ * @property {(row: number, column: number) => Cell} [cell]
  * @property {(row: number, column: number, element: HTMLElement) => void} [activate]
  * @property {(row: number, column: number) => boolean} [clickActivates] as Enter does
  * @property {number} [pinned] another column that stays in view, where there is room
@@ -27,14 +27,7 @@ const USUAL_TEXT_PIXELS = 16;
  */
 
 /** @type {Source} */
-const NOTHING = {
-  label: "",
-  rowCount: 0,
-  widths: [],
-  rowHeight: 1,
-  headerHeight: 1,
-  cell: () => ({ content: null }),
-};
+const NOTHING = { label: "", rowCount: 0, widths: [0], rowHeight: 1, headerHeight: 1 };
 
 /** How much larger the user's text is than usual. */
 export function textScale() {
@@ -42,8 +35,9 @@ export function textScale() {
 }
 
 export class Grid {
-  /** @type {Source} */
-  #source = NOTHING;
+  #given = NOTHING;
+  /** The same, in pixels. */
+  #source = { ...NOTHING, widths: [0] };
   #edges = [0];
   #active = { row: -1, column: 0 };
 
@@ -54,14 +48,19 @@ export class Grid {
     this.element.tabIndex = 0;
     this.element.addEventListener("scroll", () => this.draw());
     this.element.addEventListener("keydown", (event) => this.#onKey(event));
-    new ResizeObserver(() => this.draw()).observe(this.element);
+    new ResizeObserver(() => requestAnimationFrame(() => this.show(this.#given))).observe(
+      this.element,
+    );
   }
 
   /** @param {Source} source */
   show(source) {
+    const { offsetWidth, clientWidth, parentElement } = this.element;
     const scale = textScale();
+    const room = ((parentElement?.clientWidth ?? innerWidth) - (offsetWidth - clientWidth)) / scale;
     const scaled = (/** @type {number} */ length) => Math.floor(length * scale);
-    const widths = source.widths.map(scaled);
+    const widths = (Array.isArray(source.widths) ? source.widths : source.widths(room)).map(scaled);
+    this.#given = source;
     const [rowHeight, headerHeight] = [scaled(source.rowHeight), scaled(source.headerHeight)];
     this.#source = { ...source, widths, rowHeight, headerHeight };
     this.#edges = edgesOf(widths);
@@ -100,7 +99,6 @@ export class Grid {
   }
 
   draw() {
-    if (this.#source === NOTHING) return;
     const { rowCount, rowHeight, headerHeight, widths, snaps } = this.#source;
     const { scrollTop, scrollLeft, clientHeight, clientWidth } = this.element;
     const first = Math.max(0, Math.floor(scrollTop / rowHeight) - SPARE_ROWS);
@@ -145,7 +143,7 @@ export class Grid {
 
   /** @param {number} row @param {number} column @param {boolean} isPinned */
   #cell(row, column, isPinned) {
-    const { content, look, title } = this.#source.cell(row, column);
+    const { content, look, title } = this.#source.cell?.(row, column) ?? {};
     const isActive = row === this.#active.row && column === this.#active.column;
     const left = this.#edgeOf(isPinned ? 1 : column);
     const props = {

@@ -2,7 +2,7 @@
 
 import { classes, focusHeading, h } from "./dom.js";
 import { placeOf } from "./places.js";
-import { edit, state } from "./store.js";
+import { edit, state, update } from "./store.js";
 
 /** @param {string} title @param {string} [lead] @param {Child} [action] */
 export function heading(title, lead, action) {
@@ -62,10 +62,20 @@ export function textBox(name, value, props = {}) {
   return h("input", { type: "text", name, defaultValue: value, ...props });
 }
 
-/** @param {Server.FieldChoice[]} choices @param {string} value @param {Props} props */
+/**
+ * A browser cuts a long choice short, so its own menu lies unseen over words that can wrap.
+ * @param {Server.FieldChoice[]} choices @param {string} value @param {Props} props
+ */
 export function select(choices, value, props) {
+  /** @type {Props["onchange"]} */
+  const onchange = (event) => {
+    props.onchange?.(event);
+    update({});
+  };
+  const words = choices.find((choice) => choice.value === value)?.words;
   const options = choices.map((choice) => h("option", { value: choice.value }, choice.words));
-  return h("select", { ...props, value }, options);
+  const menu = h("select", { ...props, value, onchange }, options);
+  return h("span", { class: "select" }, h("span", { "aria-hidden": true }, words), menu);
 }
 
 /** A tick box or a radio button. @param {Child} label @param {Props} props */

@@ -49,7 +49,7 @@ def shown_doubts(ledger: Ledger, unread_sheets: Sequence[str]) -> list[ShownDoub
         offers = [Offer(words=f"Read “{name}” too", edit=DraftSheet(name)) for name in sheets]
         if doubt.position is not None:
             edit = SettleDoubt(doubt.outcome, doubt.position)
-            offers.append(Offer(words="I checked: it is right as it is", edit=edit))
+            offers.append(Offer(words="It is right as it is", edit=edit))
         text = on_page(without_advice(doubt.message))
         shown.append({"text": text, "outcome": doubt.outcome, "offers": offers})
     return shown

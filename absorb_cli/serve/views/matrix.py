@@ -28,6 +28,7 @@ from absorb_cli.serve.replies import (
 )
 from absorb_cli.settings import RISK_MEASURES
 from absorb_cli.studies.arms import ArmTable
+from absorb_cli.studies.counts import is_missing
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.table import WITHHELD, CellKind, Studies, cell_kinds
 
@@ -43,6 +44,7 @@ def matrix(
     if isinstance(table, Studies):
         kinds, sizes = cell_kinds(table), table.sizes.tolist()
         summary, columns = counts_sentence(table), _explaining_columns(table, chosen)
+        are_missing = is_missing(table)
         are_corrected = are_withheld = np.isin(kinds, [kind.value for kind in WITHHELD])
     else:
         kinds = np.array([[cell.kind.value for cell in cells] for cells in table.cells]).T
@@ -51,11 +53,12 @@ def matrix(
         arms = [list(dict.fromkeys(t for cell in own for t in cell.treatments)) for own in by_study]
         summary = f"{counted(len(table.labels))} of {len(set().union(*arms))} treatments."
         columns, are_withheld = [], np.isin(kinds, [kind.value for kind in WITHHELD])
+        are_missing = np.array([[cell.is_missing for cell in own] for own in by_study])
         networks = (network_of(table, j) for j in range(len(table.outcomes)))
         are_corrected = np.array([list(map(each.is_suspect, each.studies)) for each in networks]).T
     outcomes = [
         _outcome(outcome, analysis, own.tolist(), review)
-        for outcome, analysis, own in zip(table.outcomes, chosen, kinds.T, strict=True)
+        for outcome, analysis, own in zip(table.outcomes, chosen, are_missing.T, strict=True)
     ]
     marks, causes = _marks_by_study(document), _causes(ledger)
     with_numbers = [
@@ -141,7 +144,7 @@ def _in_order(studies: list[MatrixStudy], review: Review, document: Document) ->
 
 
 def _outcome(
-    outcome: Outcome, analysis: Analysis, kinds: list[str], review: Review
+    outcome: Outcome, analysis: Analysis, are_missing: list[bool], review: Review
 ) -> MatrixOutcome:
     is_unique = sum(folded(each.name) == folded(analysis.name) for each in review.analyses) == 1
     names = [analysis.name, analysis.number] if is_unique else [analysis.number]
@@ -149,7 +152,7 @@ def _outcome(
         "name": outcome.name,
         "names": names,
         "entry": analysis.recipe.position,
-        "missing": f"{len(kinds) - kinds.count(CellKind.REPORTED)} of {len(kinds)} missing",
+        "missing": f"{sum(are_missing)} of {len(are_missing)} missing",
         "measure_name": outcome.measure_name,
         "side": outcome.labelled_side,
         "no_effect": null_value(outcome),

@@ -6,7 +6,7 @@ from contextlib import suppress
 from absorb_cli.analyses.network.graph import connected_groups, network_of
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.messages import without_advice
-from absorb_cli.common.prose import listed, quoted
+from absorb_cli.common.prose import listed
 from absorb_cli.reading.draft import Question
 from absorb_cli.reading.files.opening import Workbook
 from absorb_cli.reading.options import ALL, ReadOptions
@@ -108,8 +108,6 @@ def _about_rows(found: Examination) -> Iterator[OpenQuestion]:
         problem = next((each for each in outcome.problems if each.key == "repeats"), None)
         if problem and problem.study and position is not None:
             fields = [rule_field(position, "", column=name) for name, _ in problem.differences]
-            for own, (_, values) in zip(fields, problem.differences, strict=True):
-                own["hint"] = f"Here they are {quoted(values)}."
             question = Question("repeats", position, problem.message, ALL_KEYS["repeats"].choices)
             yield _question(
                 question,

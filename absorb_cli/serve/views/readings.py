@@ -29,7 +29,7 @@ from absorb_cli.serve.sheets import Sheets
 from absorb_cli.serve.views import fields, treatments
 from absorb_cli.serve.views.columns import shown_sheet
 from absorb_cli.serve.views.effects import network_effects, pairwise_effects
-from absorb_cli.serve.views.fitness import fit_problem, table_warnings
+from absorb_cli.serve.views.fitness import NOT_FITTABLE, fit_problem, table_warnings
 from absorb_cli.serve.views.ledger import MOST_LISTED, ledger_parts, shown_doubts
 from absorb_cli.serve.views.matrix import matrix
 from absorb_cli.serve.views.model_form import model_form
@@ -137,6 +137,7 @@ class Readings:
         unread = [name for name in sheets if name not in self._sheets_read(reading, document)]
         dropped = left_out_lines(ledger.rows) if ledger else []
         doubted = {doubt.code for doubt in ledger.doubts} if ledger else set()
+        doubted |= {NOT_FITTABLE} if GROUP in asked else set()
         analyses = _analyses(review) if review and _is_cochrane(found) else None
         chosen = [each.analysis for each in found.outcomes]
         return {
@@ -146,7 +147,7 @@ class Readings:
             "problems": problems[:MOST_LISTED],
             "problem_count": len(problems),
             "notices": [
-                {"text": on_page(n.message), "is_note": n.is_note, "is_doubt": n.code in doubted}
+                {"text": on_page(n.message), "is_note": n.is_note, "is_asked": n.code in doubted}
                 for n in (table_warnings(table) if table else ())
             ],
             "dropped": dropped[:MOST_LISTED],

@@ -45,18 +45,26 @@ async function showFault({ outcome, line, column }) {
 export function doubts(reading) {
   const lines = reading.doubts.map(({ text, outcome, offers }) => [
     worded(text),
-    h("div", { class: "actions" }, outcomeButton(reading, outcome), offerButtons(offers, "quiet")),
+    " ",
+    outcomeButton(reading, outcome),
+    offerButtons(offers, "quiet"),
   ]);
-  const title = `${counted(lines.length, "guess", "guesses")} to check`;
+  const title = `${counted(lines.length, "guess", "guesses")} to check. `;
   return (
-    lines.length > 0 && callout("caution compact", h("strong", null, title), list(lines, "doubts"))
+    lines.length > 0 &&
+    callout(
+      "caution compact",
+      h("strong", null, title),
+      "To correct one, click its column’s heading.",
+      list(lines),
+    )
   );
 }
 
 /** @param {Server.ReviewReading} reading */
 export function warnings({ notices }) {
   const lines = notices
-    .filter((each) => !each.is_note && !each.is_doubt)
+    .filter((each) => !each.is_note && !each.is_asked)
     .map(({ text }) => worded(text));
   const title = counted(lines.length, "warning");
   return (
@@ -68,7 +76,7 @@ export function warnings({ notices }) {
 /** @param {Server.ReviewReading} reading */
 export function ledger({ ledger: parts, notices }) {
   const notes = notices
-    .filter((each) => each.is_note && !each.is_doubt)
+    .filter((each) => each.is_note && !each.is_asked)
     .map(({ text }) => worded(text));
   return [
     parts.map(({ title, lines, count }) => disclosure(title, null, list(withRest(lines, count)))),

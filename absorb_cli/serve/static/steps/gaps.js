@@ -1,7 +1,7 @@
 // Step 3: studies by outcomes. Say why a result is missing, untick a study, or add one.
 
 import { vocabulary } from "../api.js";
-import { classes, element, h } from "../dom.js";
+import { classes, h } from "../dom.js";
 import { evenWidth } from "../geometry.js";
 import { Grid, textScale } from "../grid.js";
 import { button, heading, stepLink } from "../parts.js";
@@ -9,8 +9,9 @@ import { edit, isRunning } from "../store.js";
 import { askForGap, askForReason, askForStudy } from "./study_dialogs.js";
 
 const [STUDY_WIDTH, SIZE_WIDTH, NARROWEST_OUTCOME, WIDEST_OUTCOME] = [240, 116, 124, 260];
-// The step's greatest width, and what the page's margins and the grid's border take from it.
-const [WIDEST_STEP, MARGINS, WIDE_MARGINS, NARROW_PAGE] = [1232, 34, 82, 672];
+// Up to this width, the outcomes come before the participants.
+const NARROW_PAGE = 672;
+const STUDY_WITH_ARMS_WIDTH = 320;
 const SIZE = "size";
 
 const grid = new Grid("matrix");
@@ -30,6 +31,7 @@ export function gapsStep({ reading }, table) {
       h("p", { role: "status" }, table.summary),
       button("Add a study that reported nothing", () => askForStudy(table, reading.is_network)),
     ),
+    h("p", { class: "aside narrow-only" }, "Scroll the table sideways for its other columns."),
     matrix(table, reading.is_network),
     h(
       "p",
@@ -43,30 +45,34 @@ export function gapsStep({ reading }, table) {
 }
 
 /**
- * The columns after the studies' names. On a narrow page the outcomes come first, and a whole
- * number of them fill the room, so that none is cut.
- * @param {number} count of outcomes
+ * Where not all columns fit, a whole number of them fill the room, so that none is cut.
+ * @param {number} room @param {number} count of outcomes
+ * @param {number} widestNames the width of the first column, where there is room for it
  */
-function layout(count) {
-  const page = element("main").clientWidth / textScale();
-  const outcomes = [...Array(count).keys()];
-  if (page > NARROW_PAGE) {
-    const room = Math.min(page - WIDE_MARGINS, WIDEST_STEP) - STUDY_WIDTH - SIZE_WIDTH;
-    const width = evenWidth(room, count, NARROWEST_OUTCOME, WIDEST_OUTCOME);
-    return {
-      columns: [SIZE, ...outcomes],
-      widths: [STUDY_WIDTH, SIZE_WIDTH, ...outcomes.map(() => width)],
-    };
+function widthsFor(room, count, widestNames) {
+  const names = Math.min(widestNames, Math.floor(room / 2));
+  if (room - names - SIZE_WIDTH < count * NARROWEST_OUTCOME) {
+    const width = evenWidth(room - names, count + 1, NARROWEST_OUTCOME, WIDEST_OUTCOME);
+    return [names, ...Array(count + 1).fill(width)];
   }
-  const names = Math.min(STUDY_WIDTH, Math.floor((page - MARGINS) / 2));
-  const width = evenWidth(page - MARGINS - names, count + 1, NARROWEST_OUTCOME, WIDEST_OUTCOME);
-  return { columns: [...outcomes, SIZE], widths: [names, ...Array(count + 1).fill(width)] };
+  const width = evenWidth(room - names - SIZE_WIDTH, count, NARROWEST_OUTCOME, WIDEST_OUTCOME);
+  return [names, SIZE_WIDTH, ...Array(count).fill(width)];
 }
 
 /** @param {Server.Matrix} table @param {boolean} isNetwork */
 function matrix(table, isNetwork) {
   const { studies, outcomes } = table;
-  const { columns, widths } = layout(outcomes.length);
+  const isNarrow = innerWidth / textScale() <= NARROW_PAGE;
+  const columns = isNarrow ? [...outcomes.keys(), SIZE] : [SIZE, ...outcomes.keys()];
+  /** @param {number} room */
+  const widths = (room) => {
+    const [names = 0, size = 0, ...others] = widthsFor(
+      room,
+      outcomes.length,
+      isNetwork ? STUDY_WITH_ARMS_WIDTH : STUDY_WIDTH,
+    );
+    return isNarrow ? [names, ...others, size] : [names, size, ...others];
+  };
   return grid.show({
     label: "Studies by outcomes. Press Enter on a gap to mark it, or on a study to untick it.",
     rowCount: studies.length,

@@ -1,0 +1,51 @@
+// Run in the page by test_controls.py: notes each control that appears, and each that is used.
+
+const CONTROLS =
+  "button, a[href], summary, select, textarea, input:not([hidden]), .grid :is(.button, .column)";
+const census = { seen: new Set(), used: new Set() };
+globalThis.census = census;
+
+/** Controls that are made from the sheet's data, such as a tick box for each value, are one. */
+function kindOf(control) {
+  const within = (selector) => control.closest(selector);
+  if (within(".grid")) {
+    const look = ["column", "line", "study-name", "link", "result"].find((each) =>
+      control.matches(`.${each}`),
+    );
+    return `${within(".grid").id} ${look}`;
+  }
+  if (within(".values, .answers"))
+    return `values of ${within("fieldset.field")?.firstChild.textContent}`;
+  if (within("dialog table, .rules")) return within("table, .rules").className;
+  if (within(".question .actions")) return `answer to ${within(".question").ariaLabel}`;
+  if (within(".role-group") && control.role === "menuitemcheckbox")
+    return within(".role-group").ariaLabel;
+  if (within(".review")) return control.matches("a") ? "review" : control.textContent;
+  if (within("main .cards")) return "sample";
+  if (control.ariaPressed) return "outcome's tab";
+  const name = control.ariaLabel ?? (control.labels?.[0] ?? control).textContent;
+  return name.replace(/^Go to (?!it).*/, "Go to").replace(/“.*”|: .*|\d+|s\b/g, "");
+}
+
+function nameOf(control) {
+  const title = control.closest("dialog")?.querySelector("h2").textContent.split(" ").slice(0, 2);
+  const place = title?.join(" ") ?? control.closest(".step")?.classList[1] ?? "frame";
+  return title && control.textContent === "Cancel"
+    ? "Cancel"
+    : `${place}: ${kindOf(control).slice(0, 60)}`;
+}
+
+new MutationObserver(() => {
+  for (const control of document.querySelectorAll(CONTROLS)) {
+    if (!control.disabled) census.seen.add(nameOf(control));
+  }
+}).observe(document, { childList: true, subtree: true, attributes: true });
+
+for (const kind of ["click", "change"]) {
+  const note = ({ target }) => {
+    const control = target.closest(CONTROLS);
+    const isEntry = control?.matches("input, select, textarea");
+    if (control && isEntry === (kind === "change")) census.used.add(nameOf(control));
+  };
+  addEventListener(kind, note, { capture: true });
+}
