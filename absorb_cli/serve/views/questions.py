@@ -59,6 +59,9 @@ def open_questions(
     if recipe := source.recipe:
         with suppress(InputError):
             asked += draft_recipe(source, ReadOptions(), workbook, recipe.network).questions
+    if any(key in ("arms", "effect") for key, _ in blanks_of(document)):
+        # A draft from scratch asks this of its one outcome, which may not be the unfinished one.
+        asked = [q for q in asked if q.key != "arms" or q.readings]
     for key, outcome in blanks_of(document):
         if not any(
             q.key == key and (None in (outcome, q.outcome) or q.outcome == outcome) for q in asked
