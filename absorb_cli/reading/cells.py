@@ -42,7 +42,7 @@ class Cells:
         if not self.has(name):
             return math.nan
         try:
-            return self.numbers.read(self.values[name], count=name.partition("_")[0] in _PEOPLE)
+            return self._read(name)
         except NumberError as error:
             is_packed = _SEVERAL_NUMBERS.match(str(self.values[name]))
             self.complain(name, f"{error} {_PACKED}" if is_packed else str(error))
@@ -62,8 +62,13 @@ class Cells:
         return Cells(self.values, self.headers, self.numbers, *place, doubts=self.doubts)
 
     def number_or_zero(self, name: str) -> float:
-        value = self.quiet().number(name) if self.has(name) else 0.0
-        return 0.0 if math.isnan(value) else value
+        try:
+            return self._read(name) if self.has(name) else 0.0
+        except NumberError:
+            return 0.0
+
+    def _read(self, name: str) -> float:
+        return self.numbers.read(self.values[name], count=name.partition("_")[0] in _PEOPLE)
 
     def complain(self, name: str, message: str, key: str = "") -> None:
         where = f'{self.place}, study "{self.study}", column "{self.headers.get(name, name)}"'

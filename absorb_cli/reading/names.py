@@ -22,7 +22,12 @@ _LONGEST_COMPARED, _MOST_WORDS, _MOST_ALIKE = 80, 10, 10
 
 def name_from(cell: Cell) -> str:
     """A cell as a name, in the one form that survives being written and read again."""
-    text = unguard_formula(text_of(cell)).replace("\r\n", "\n").replace("\r", "\n")
+    return _as_name(text_of(cell))
+
+
+@lru_cache(maxsize=4096)
+def _as_name(text: str) -> str:
+    text = unguard_formula(text).replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text).strip()
 
 

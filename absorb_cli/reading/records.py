@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from absorb_cli.common.errors import InputError, Notice
@@ -39,6 +40,9 @@ class ArmRecord(NamedTuple):
     is_change: bool = False
 
 
+_RESULT_OF = attrgetter("result")
+
+
 @dataclass(slots=True)
 class Record:
     """What one row reports for one outcome. `study` indexes `Review.labels`.
@@ -68,7 +72,7 @@ class Record:
 
     @property
     def has_result(self) -> bool:
-        return self.effect is not None or any(arm.result is not None for arm in self.arms)
+        return self.effect is not None or any(map(_RESULT_OF, self.arms))
 
     @property
     def all_problems(self) -> list[Problem]:

@@ -30,8 +30,8 @@ from absorb_cli.studies.table import CellKind
 
 _RESULTS = RESULT_FIELDS | {"effect"}
 _NUMBERS = _RESULTS | DESIGN_FIELDS | {"size", "icc"}
-# These say nothing of a result on their own.
-_ACCOMPANYING = ("p", "time")
+# A p-value or a time says nothing of a result on its own.
+_TELLING = _RESULTS - {"p", "time"}
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
 _PLAIN_ARMS = ({"label": TREATMENT}, {"label": CONTROL})
 _GAP_WORDS = 'Write "not reported", "not significant", "not measured" or an ORBIT class.'
@@ -188,8 +188,7 @@ def arm_name(cell: Cell, part: int | None = None) -> str:
 
 
 def _gives_result(cells: Cells) -> bool:
-    results = (cell for name, cell in cells.values.items() if name in _RESULTS - {*_ACCOMPANYING})
-    return any(cell != "" for cell in results)
+    return any(cell != "" and name in _TELLING for name, cell in cells.values.items())
 
 
 def _marked_not_estimable(cells: Cells) -> list[str]:

@@ -13,7 +13,7 @@ from absorb_cli.reading.compare.study_notes import gap_kinds, notes_on
 from absorb_cli.reading.ledger import Cause, Fate, GapEntry, Ledger, OpenDoubt, RowEntry
 from absorb_cli.reading.names import folded, identity, name_from
 from absorb_cli.reading.recipes.recipe import Doubt
-from absorb_cli.reading.records import Analysis, Record, Review, by_study, places_of, result_rows
+from absorb_cli.reading.records import Analysis, Review, by_study, places_of, result_rows
 from absorb_cli.studies.table import CellKind
 
 
@@ -81,8 +81,12 @@ def blank_arms(review: Review, analysis: Analysis) -> dict[int, list[str]]:
     if analysis.sides == PLAIN_SIDES or not review.keeps_every_study:
         return {}
     named: dict[int, dict[str, str]] = defaultdict(dict)
-    for record in (record for each in review.analyses for record in each.records):
-        named[record.study].update((folded(arm.name), arm.name) for arm in record.arms if arm.name)
+    every = (
+        (r.study, arm.name) for each in review.analyses for r in each.records for arm in r.arms
+    )
+    for study, name in dict.fromkeys(every):
+        if name:
+            named[study][folded(name)] = name
     lost, found = {row.study for row in analysis.lost}, {}
     for study, records in by_study(analysis.records).items():
         # Effects with a row for each arm are measured against the blank one.
@@ -126,7 +130,10 @@ def _gaps(review: Review, outcome: Estimates) -> Iterator[GapEntry]:
         lost[identity(row.study)].append(row.place)
     for study in review.included if outcome.is_settled else ():
         label, own = review.labels[study], rows.get(study, [])
-        if _has_reported(own) or kinds.get(study) is CellKind.NOT_ESTIMABLE:
+        if (
+            any(r.has_result or r.all_problems for r in own)
+            or kinds.get(study) is CellKind.NOT_ESTIMABLE
+        ):
             if study in blank:
                 places = places_of(row for row in own if not row.has_result)
                 yield GapEntry(label, analysis.name, Cause.BLANK_ARM, places, tuple(blank[study]))
@@ -135,7 +142,3 @@ def _gaps(review: Review, outcome: Estimates) -> Iterator[GapEntry]:
         else:
             cause = Cause.MARK if study in kinds else Cause.BLANK if own else Cause.NO_ROW
             yield GapEntry(label, analysis.name, cause, places_of(own))
-
-
-def _has_reported(records: Sequence[Record]) -> bool:
-    return any(record.has_result or record.all_problems for record in records)

@@ -20,7 +20,7 @@ from absorb_cli.reading.records import ArmRecord, Record
 
 def is_plain(rows: Sequence[Record]) -> bool:
     """Whether the arms are independent people, each randomised alone."""
-    return not any(row.is_crossover or any(a.clusters >= 1 for a in row.arms) for row in rows)
+    return not any(row.is_crossover or arm.clusters >= 1 for row in rows for arm in row.arms)
 
 
 def as_designed(result: Observation, rows: Sequence[Record], study: Pairing) -> StudyEffect | None:
@@ -38,6 +38,8 @@ def as_designed(result: Observation, rows: Sequence[Record], study: Pairing) -> 
 
 def variance_factor(rows: Sequence[Record], study: Pairing) -> float:
     """For each of three arms or more. In a crossover, it is exact for equal variances."""
+    if is_plain(rows):
+        return 1.0
     factor = _design_effect(rows, study)
     treatments = len({folded(arm.name) for arm in _arms(rows)})
     if any(row.is_crossover for row in rows) and _can_pair(rows, study, treatments):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from absorb_cli.reading.files.grid import UNSAVED_FORMULA, Cell
 from absorb_cli.reading.limits import LARGEST_NUMBER, SMALLEST_NUMBER
@@ -43,6 +44,7 @@ _P_ABOVE = re.compile(r"p(?:[ -]?value)? ?(?:>=?|≥) ?0?[.,](?:0[5-9]|[1-9])\d*
 _STARTS_AS_A_NUMBER = re.compile(r"(?:[pP] ?)?[=<>(+-]? ?[.,]?\d")
 _NOT_LETTERS = re.compile(r"[\s./#_()<>-]")
 _NOT_ESTIMABLE = frozenset({"ne", "notestimable", "nonestimable"})
+_CELLS_REMEMBERED = 8192
 
 
 class NumberError(ValueError):
@@ -53,6 +55,12 @@ def is_blank(cell: Cell) -> bool:
     """Whether a cell says, in any of the usual ways, that there is no value."""
     if not isinstance(cell, str):
         return math.isnan(cell)
+    return _is_blank_text(cell)
+
+
+# A sheet's cells repeat, and each is asked about many times.
+@lru_cache(maxsize=_CELLS_REMEMBERED)
+def _is_blank_text(cell: str) -> bool:
     if cell[-1:].isdigit():
         return bool(_P_ABOVE.fullmatch(cell))
     if not cell.translate(_PLAIN_CHARACTERS).strip("-.?/ "):
@@ -124,6 +132,8 @@ class NumberReader:
         return value
 
     def _parse(self, cell: str, count: bool) -> float:
+        if cell.isascii() and cell.isdigit():
+            return float(cell)
         text = cell.translate(_PLAIN_CHARACTERS).strip()
         if unclear := _TWO_READINGS.fullmatch(text):
             mark = unclear[1]
@@ -173,6 +183,7 @@ def _ambiguity(text: str, mark: str) -> str:
     )
 
 
+@lru_cache(maxsize=_CELLS_REMEMBERED)
 def _decimal_mark(cell: str) -> str:
     """The mark in a number that has only one reading; otherwise nothing."""
     text = cell.translate(_PLAIN_CHARACTERS).strip()

@@ -1,6 +1,6 @@
 """A header and the rows under it: a whole table, or one of several in a file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -35,8 +35,10 @@ class Block:
     # Set where each of the sheet's rows was unfolded into a row for each arm.
     arms: Sequence[ArmSource] = ()
 
-    def filled(self, index: int) -> Iterator[Cell]:
-        return (cell for row in self.rows if not is_blank(cell := row.cell(index)))
+    def filled(self, index: int) -> Sequence[Cell]:
+        if index not in self._filled:
+            self._filled[index] = [c for row in self.rows if not is_blank(c := row.cell(index))]
+        return self._filled[index]
 
     def has_numbers(self, index: int) -> bool:
         return any(map(starts_as_a_number, self.filled(index)))
@@ -59,6 +61,10 @@ class Block:
         header = self.headers[index]
         is_unique = header and self.headers.count(header) == 1
         return f'"{header}"' if is_unique else f'column {index + 1} ("{header}")'
+
+    @cached_property
+    def _filled(self) -> dict[int, list[Cell]]:
+        return {}
 
     @cached_property
     def _header(self) -> Header:

@@ -1,6 +1,7 @@
 """What a column's cells add to its header, or show it not to mean."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from absorb_cli.reading.files.grid import text_of
@@ -27,7 +28,8 @@ def meanings_by_cells(
     field = meaning.field if key else _COUNTED_ARMS.get(meaning.field, meaning.field)
     if not (field.startswith("events") or meaning.packs):
         return [meaning]
-    texts = [text_of(cell)[:_LONGEST_CELL] for cell in block.filled(index)]
+    times = Counter(block.filled(index))
+    texts = {cell: text_of(cell)[:_LONGEST_CELL] for cell in times}.values()
     if field.startswith("events") and any(map(_FRACTION.fullmatch, texts)):
         size = field.replace("events", "n")
         return [Meaning(field, min(meaning.rank, 1), packs=size), Meaning(size, -1)]
@@ -36,7 +38,10 @@ def meanings_by_cells(
         # As under "Death % (T)", but not "50% response (T)", nor over cells such as "9 (15%)".
         is_share = not is_packed and _PERCENT.search(block.headers[index])
         # "Weight (T)" has only the form of a count's header.
-        is_measured = sum(bool(_NOT_WHOLE.fullmatch(text)) for text in texts) > len(texts) / 2
+        counted = zip(texts, times.values(), strict=True)
+        is_measured = (
+            sum(n for text, n in counted if _NOT_WHOLE.fullmatch(text)) > times.total() / 2
+        )
         if not trusts_header and (is_share or (is_measured and meaning.rank == IMPLIED)):
             return [Meaning(NOT_COUNTS)]
     if not meaning.packs:

@@ -126,9 +126,9 @@ class OutcomeDrafter:
         """A header such as "Dizziness (drug)" names an outcome and an arm, but no quantity."""
         used = (each.reading for each in verdict.used if _is_implied(each.lead))
         columns = tuple(arm["events"] for each in used for arm in each.arms if "events" in arm)
-        # Where that is the form of every outcome, the table is plainly an outcome matrix.
+        # Where several outcomes have that form, the table is plainly an outcome matrix.
         every = [_is_implied(leading(each.readings[0])) for each in self.layout.outcomes]
-        is_matrix = len(every) >= _FEWEST_IN_A_MATRIX and all(every)
+        is_matrix = sum(every) >= _FEWEST_IN_A_MATRIX
         text = "{columns} were taken to count the people with an event, though no header says so."
         fix = f"If they hold percentages or anything else, {SAY_SO}"
         code = "matrix_of_counts" if is_matrix else "counts_assumed"

@@ -11,6 +11,7 @@ from absorb_cli.analyses.pairwise.figures.pooled import pooled_rows
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import captions
 from absorb_cli.analyses.pairwise.words import heterogeneity_text
+from absorb_cli.common.prose import paragraph
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted
@@ -27,7 +28,7 @@ from absorb_cli.document.figures.rows import (
 )
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
-from absorb_cli.document.missing_words import SUPPLIED
+from absorb_cli.document.missing_words import SUPPLIED, SUPPLIED_KEY
 from absorb_cli.frequentist.standard import standard_weights
 from absorb_cli.studies.table import Studies, withheld
 
@@ -47,6 +48,7 @@ def draw_forest(result: Result) -> list[Sheet]:
     heading = f"Estimate ({wording.level_text(result.settings.level)} CI)"
     alarm = "" if result.converged else phrases.NOT_CONVERGED
     key = captions.PREDICTED_KEY if result.gaps and named else ""
+    key = paragraph(key, SUPPLIED_KEY * (named and bool(result.studies.supplied)))
     sheets = []
     for outcomes in _outcomes_by_sheet(result.studies, named):
         pages, caption = _pages(result, outcomes, named), captions.forest(result, outcomes, named)
