@@ -50,6 +50,10 @@ class Supplied(GapRemark):
 
     was: CellKind
 
+    @property
+    def fills_a_gap(self) -> bool:
+        return self.was != CellKind.REPORTED
+
 
 class WrittenNumber(float):
     """A number with its text, in a column that has it in two spellings, such as 1.1 and 1.10."""

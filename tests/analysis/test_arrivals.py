@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import absorb_cli
-from absorb_cli.analyses.pairwise.arrivals import arrival_paragraphs
+from absorb_cli.analyses.pairwise.arrival_words import arrival_paragraphs
 from absorb_cli.analyses.sensitivity.plan import plan_fits
 from absorb_cli.document.missing_tables import matrix_table
 from absorb_cli.settings import Settings, Variations

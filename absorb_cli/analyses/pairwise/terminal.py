@@ -6,7 +6,7 @@ import math
 from absorb_cli.analyses.moderators import words as moderators
 from absorb_cli.analyses.pairwise import terminal_tables as fit_tables
 from absorb_cli.analyses.pairwise.absolute import given_baseline
-from absorb_cli.analyses.pairwise.arrivals import arrival_paragraphs
+from absorb_cli.analyses.pairwise.arrival_words import arrival_paragraphs
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.risks import risks_sentence
 from absorb_cli.analyses.pairwise.verdicts import fits_sentence, verdicts

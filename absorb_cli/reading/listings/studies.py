@@ -18,8 +18,10 @@ _MARKS = {
 def counts_sentence(studies: Studies) -> str:
     sentence = f"{counted(len(studies))}: {', '.join(_groups(studies))}."
     if unestimable := int(studies.not_estimable.sum()):
-        results = "result was" if unestimable == 1 else "results were"
-        sentence += f" {unestimable} more {results} reported but not estimable."
+        verb = "was" if unestimable == 1 else "were"
+        sentence += (
+            f" Of the results with no estimate, {unestimable} {verb} reported but not estimable."
+        )
     kinds = cell_kinds(studies)
     marked = {words: int((kinds == kind).sum()) for kind, (_, words) in _MARKS.items()}
     if parts := [

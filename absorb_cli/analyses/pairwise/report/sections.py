@@ -5,7 +5,7 @@ import numpy as np
 from absorb_cli.analyses.moderators import report as moderators
 from absorb_cli.analyses.pairwise import risks
 from absorb_cli.analyses.pairwise.absolute import absolute_effects
-from absorb_cli.analyses.pairwise.arrivals import arrival_paragraphs
+from absorb_cli.analyses.pairwise.arrival_words import arrival_paragraphs
 from absorb_cli.analyses.pairwise.doubts import all_warnings
 from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.report import checks, estimates, findings, movement
