@@ -493,6 +493,7 @@ declare namespace Server {
   interface RemoveMark {
     kind: "RemoveMark";
     place: number;
+    table?: "gap" | "result";
   }
   interface RemoveStudy {
     kind: "RemoveStudy";

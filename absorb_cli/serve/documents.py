@@ -42,7 +42,7 @@ def shaped(document: Any) -> Document:
     if not isinstance(document, dict) or not isinstance(document.get("fit", {}), dict):
         raise InputError("A recipe is a table of keys, with the fit's options under [fit].")
     whole = {"outcome": [], **document}
-    for name in {"outcome", "gap"} & whole.keys():
+    for name in {"outcome", "analysis", "gap", "result"} & whole.keys():
         whole[name] = whole[name] if isinstance(whole[name], list) else [whole[name]]
         if not all(isinstance(each, dict) for each in whole[name]):
             raise InputError(f"Each {name} of a recipe is a table of keys, headed [[{name}]].")

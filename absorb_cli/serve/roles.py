@@ -38,6 +38,8 @@ class ResultColumns:
 
     arms: list[Document]
     effect: Document | None = None
+    # The column of sizes, in an entry of `otherwise`.
+    size: str | None = None
 
     @property
     def arms_to_offer(self) -> list[Document]:
@@ -76,6 +78,7 @@ def results_of(document: Document, position: int) -> list[ResultColumns]:
         ResultColumns(
             [arm for arm in as_list(each.get("arms")) if isinstance(arm, dict)],
             each["effect"] if isinstance(each.get("effect"), dict) else None,
+            each.get("size"),
         )
         for each in deepcopy([own, *others])
     ]
@@ -113,6 +116,14 @@ def roles_of(document: Document, position: int, table: SheetTable) -> Iterator[R
         for place, arm in enumerate(arms):
             owner, look = lead + arm_title(arms, place), arm_look(arms, place)
             yield from of_fields([*prefix, "arms", place], arm, keys.ARM_FIELDS, owner, look)
+        if results.size:
+            yield Role(
+                [*prefix, "size"],
+                column_of(table, results.size),
+                f"{lead}Study",
+                STUDY_ROLES["size"],
+                "study",
+            )
         effect, owner = results.effect or {}, f"{lead}Ready-made"
         yield from of_fields([*prefix, "effect"], effect, keys.EFFECT_FIELDS, owner, "effect")
     for rule in rules_of(document, position):

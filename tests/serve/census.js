@@ -23,16 +23,19 @@ function kindOf(control) {
   if (within(".review")) return control.matches("a") ? "review" : control.textContent;
   if (within("main .cards")) return "sample";
   if (control.ariaPressed) return "outcome's tab";
-  const name = control.ariaLabel ?? (control.labels?.[0] ?? control).textContent;
+  const label = control.labels?.[0];
+  const name =
+    control.ariaLabel ?? (label?.querySelector(".label") ?? label ?? control).textContent;
   return name.replace(/^Go to (?!it).*/, "Go to").replace(/“.*”|: .*|\d+|s\b/g, "");
 }
 
 function nameOf(control) {
+  // These are made in one place, wherever they stand.
+  if (control.matches("dialog *") && control.textContent === "Cancel") return "Cancel";
+  if (control.matches(".step > .callout.info a")) return control.textContent;
   const title = control.closest("dialog")?.querySelector("h2").textContent.split(" ").slice(0, 2);
   const place = title?.join(" ") ?? control.closest(".step")?.classList[1] ?? "frame";
-  return title && control.textContent === "Cancel"
-    ? "Cancel"
-    : `${place}: ${kindOf(control).slice(0, 60)}`;
+  return `${place}: ${kindOf(control).slice(0, 60)}`;
 }
 
 new MutationObserver(() => {

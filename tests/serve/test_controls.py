@@ -23,7 +23,7 @@ from tests.support import ROOT
 pytestmark = pytest.mark.slow
 
 # Tried in turn in a box, until one is taken.
-TEXTS = ["3", "0.5", "50", "1; 2", "latin-1", '{ Setting = "home" }']
+TEXTS = ["3", "0.5", "50", "1; 2", "latin-1", "Setting", '{ Setting = "home" }']
 PACKED = """\
 Ref,Jaar,Kolom A,Kolom B,Kolom C,Use
 Ames,2001,12/50,20/48,0.4,yes
@@ -64,7 +64,8 @@ def test_every_control(browser, tmp_path):
             part(user)
         unused = user.page.evaluate("[...census.seen].filter((name) => !census.used.has(name))")
         never_run = list(functions_never_run(profiler.send("Profiler.takePreciseCoverage")))
-        assert (unused, never_run, user.mishaps) == ([], [], [])
+        missed = [*unused, *never_run, *user.mishaps]
+        assert not missed, "\n".join(missed)
 
 
 def functions_never_run(coverage):
@@ -201,6 +202,9 @@ def outcomes(user):
     with undone(user):
         user.press("Add an outcome")
         assert user.text(".tabs [aria-pressed=true]") == "Outcome 3"
+        with undone(user):
+            user.press("Odds ratio")
+            assert user.recipe["outcome"][2]["measure"] == "OR"
     user.press("More settings")
     try_fields(user, "dialog")
     user.fill("Skip", "many")
@@ -222,6 +226,7 @@ def outcomes(user):
         user.choose("Beta", "Another name for Alpha")
         user.press("Apply")
         assert user.recipe["rename"] == {"Beta": "Alpha"}
+        try_fields(user, ".question")
     before = user.recipe
     user.press("Treatments")
     user.press("Apply")
@@ -374,6 +379,8 @@ def model(user):
     user.step("Choose the model")
     open_disclosures(user)
     try_fields(user, "main")
+    with undone(user):
+        user.press("Use priors for typical")
     user.press("If so: ABSORB", "radio")
     assert user.recipe["fit"]["model"] == "absorb"
     try_fields(user, "main")

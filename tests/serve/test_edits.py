@@ -47,6 +47,22 @@ def test_options_follow_their_outcomes(tmp_path):
     assert user.fields()[f"{RISK}: Renamed"]["value"] == "0.1"
 
 
+def test_marks_and_added_results_follow_their_outcome_and_their_study(tmp_path):
+    user = Reviewer(tmp_path, {"a.csv": sheets.TRIALS})
+    arms = [{"label": label, "events": 10, "n": 60} for label in ("treatment", "control")]
+    user.edit("AddStudy", name="NCT 1", size="120")
+    user.edit("MarkGap", study="Diaz 2010", outcome=["Outcome 1"], note="Asked")
+    user.rewrite(result=[{"study": "NCT 1", "source": "A letter", "arms": arms}])
+    user.edit("AddStudy", name="NCT 2", size="120", was="NCT 1")
+    user.edit("AddOutcome", like=0)
+    user.enter("Name", "Relapse")
+    user.edit("RemoveOutcome", outcome=1)
+    assert user.effects()["NCT 2"] == 0
+    assert [each[-1]["outcome"] for each in map(user.recipe.get, ("gap", "result"))] == [
+        "Relapse"
+    ] * 2
+
+
 def test_an_outcome_with_no_value_takes_no_others(tmp_path):
     user = Reviewer(tmp_path, {"a.csv": THREE})
     user.rewrite(outcomes=["B", "A"], fit={"tau_scale": [2, 1], "threshold": [0.8, 1]})

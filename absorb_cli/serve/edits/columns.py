@@ -176,6 +176,8 @@ def _set_role(document: Document, position: int, path: RolePath, value: Any, alo
             case ["arms", int(place), str(name)] if name in keys.ARM_FIELDS and place < len(arms):
                 put(arms[max(place, 0)], name, value)
                 results.arms = resized(arms, len(arms))
+            case ["size"] if layer:
+                results.size = value
             case _:
                 raise InputError(f"A column can have no role {path}.")
 
@@ -199,12 +201,13 @@ def _changing(
 
 
 def _keys_of(results: ResultColumns) -> Document:
-    given = {"arms": results.arms or None, "effect": results.effect}
+    given = {"arms": results.arms or None, "effect": results.effect, "size": results.size}
     return {key: value for key, value in given.items() if value is not None}
 
 
 def _names_columns(results: ResultColumns) -> bool:
-    return any(each.keys() - {"label"} for each in [*results.arms, results.effect or {}])
+    parts = [*results.arms, results.effect or {}]
+    return bool(results.size) or any(each.keys() - {"label"} for each in parts)
 
 
 def _set_rule(

@@ -35,7 +35,8 @@ from absorb_cli.serve.voice import capitalised, reason_of
 TEXT_KINDS = ("text", "column", "measure")
 LIST_KINDS = ("texts", "columns", "exclusions", "repeats")
 LINE_KINDS = ("lines", "span", "row_marks", "row_span")
-NUMBER_KINDS = ("correlation", "level")
+NUMBER_KINDS = ("correlation", "partial_correlation", "level")
+NUMBER_OR_COLUMN = "number_or_column"
 NO_LINES = "none"
 # These are each outcome's own, though a draft may write them once.
 _SET_ALONE = ("measure", "sheet")
@@ -160,6 +161,7 @@ class SettleDoubt(Edit):
 
 
 ALL_KEYS = keys.OUTCOME_KEYS | keys.TOP_KEYS
+_KIND_OF = {name: about.kind for name, about in keys.OUTCOME_KEYS.items()}
 
 
 def set_everywhere(document: Document, key: str, value: Any) -> None:
@@ -175,7 +177,9 @@ def _parsed(key: str, about: Key, entry: Entry) -> Any:
         return one_or_list(entries.texts_in(entry))
     if not (text := entries.text_in(entry)) or about.kind in TEXT_KINDS:
         return text or None
-    if about.kind in NUMBER_KINDS:
+    if about.kind == NUMBER_OR_COLUMN and any(letter.isalpha() or letter == "#" for letter in text):
+        return text
+    if about.kind in (*NUMBER_KINDS, NUMBER_OR_COLUMN):
         return entries.number(text, is_share=True)
     if about.kind not in LINE_KINDS:
         return shaped(document_of(f"{key} = {text}", "This")).get(key)
@@ -247,7 +251,7 @@ def _renamed(kind: str, value: Any, rename: Callable[[Any], Any]) -> Any:
     if kind == "doubts" and "columns" in value:
         return value | {"columns": _renamed("columns", value["columns"], rename)}
     if kind == "readings":
-        return {part: _renamed(part, each, rename) for part, each in value.items()}
+        return {k: _renamed(_KIND_OF.get(k, ""), each, rename) for k, each in value.items()}
     if kind in ("arms", "effect"):
         return {name: each if name == "label" else rename(each) for name, each in value.items()}
     return value

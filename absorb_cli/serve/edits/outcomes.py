@@ -31,6 +31,9 @@ from absorb_cli.serve.edits.base import Edit, Entry, Work
 
 # What a new outcome does not take from the one that it is made like.
 _PERSONAL_KEYS = ("name", "favoured")
+# The recipe's tables whose entries are about one outcome, and the key by which they name it.
+_NAMING_AN_OUTCOME = {"gap": "outcome", "result": "outcome", "analysis": "name"}
+Marks = dict[str, list[Document]]
 
 
 class RenameOutcome(Edit):
@@ -46,8 +49,13 @@ class RenameOutcome(Edit):
             raise InputError(f"Another outcome is called “{name}”. Give this one its own name.")
         with _choosing(work):
             work.outcome(self.outcome)["name"] = name
-        for mark in _marks_on(document, [old]):
-            mark["outcome"] = name
+        for table, marks in _marks_on(document, [old]).items():
+            for mark in marks:
+                mark[_NAMING_AN_OUTCOME[table]] = name
+        if "main" in document:
+            document["main"] = [
+                name if same(each, old) else each for each in as_list(document["main"])
+            ]
 
 
 class SetAnalysed(Edit):
@@ -87,7 +95,8 @@ class ChooseAnalysis(Edit):
                 outcome, place = kept.get("keys", {"name": self.number}), kept.get("place")
                 for each in (document["outcome"], chosen):
                     each.insert(len(each) if place is None else place, outcome)
-                document["gap"] = [*document.get("gap", []), *kept.get("marks", [])]
+                for table, back in kept.get("marks", {}).items():
+                    document[table] = [*document.get(table, []), *back]
             elif entry is not None and not self.is_chosen:
                 outcome = work.outcome(entry)
                 marks = _remove(document, outcome, [self.number, analysis.name])
@@ -226,6 +235,9 @@ def _choosing(work: Work) -> Iterator[list[Document]]:
     before = list(zip(document["outcome"], outcome_references(document), strict=True))
     chosen = [document["outcome"][position] for position in analysed(document)]
     yield chosen
+    if len(before) == 1 < len(document["outcome"]):
+        for result in document.get("result", ()):
+            result.setdefault("outcome", before[0][1])
     names = dict(zip(map(id, document["outcome"]), outcome_references(document), strict=True))
     wanted = [names[id(each)] for each in chosen if id(each) in names]
     if wanted != list(names.values()) or not wanted:
@@ -244,22 +256,29 @@ def _on_sheet(document: Document, sheet: object) -> list[Document]:
 
 def _remove(
     document: Document, outcome: Document, names: list[str] | None = None, keeps_marks: bool = False
-) -> list[Document]:
-    """Gives the marks on its gaps, which go with it. They may call it by these other `names`."""
+) -> Marks:
+    """Gives its marks, which go with it. They may call it by these other `names`."""
     position = next(i for i, each in enumerate(document["outcome"]) if each is outcome)
     name = outcome_references(document)[position]
     del document["outcome"][position]
-    return [] if keeps_marks else _drop_marks(document, [name, *(names or ())])
+    return {} if keeps_marks else _drop_marks(document, [name, *(names or ())])
 
 
-def _marks_on(document: Document, names: list[str]) -> list[Document]:
-    marks = (mark for mark in document.get("gap", ()) if "outcome" in mark)
-    return [mark for mark in marks if any(same(mark["outcome"], name) for name in names)]
+def _marks_on(document: Document, names: list[str]) -> Marks:
+    return {
+        table: [
+            entry
+            for entry in document.get(table, ())
+            if key in entry and any(same(entry[key], name) for name in names)
+        ]
+        for table, key in _NAMING_AN_OUTCOME.items()
+    }
 
 
-def _drop_marks(document: Document, names: list[str]) -> list[Document]:
+def _drop_marks(document: Document, names: list[str]) -> Marks:
     marks = _marks_on(document, names)
-    document["gap"] = [mark for mark in document.get("gap", ()) if mark not in marks]
+    for table, going in marks.items():
+        document[table] = [entry for entry in document.get(table, ()) if entry not in going]
     return marks
 
 

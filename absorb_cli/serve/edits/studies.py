@@ -1,5 +1,7 @@
 """Edits about single studies: why a result is missing, and which studies are added or left out."""
 
+from typing import Literal
+
 from msgspec import field
 
 from absorb_cli.common.errors import InputError
@@ -10,6 +12,7 @@ from absorb_cli.serve.edits import entries
 from absorb_cli.serve.edits.base import Edit, Work
 
 _MOST_PARTICIPANTS = 10**10
+_NAMING_A_STUDY = ("gap", "result")
 
 
 class MarkGap(Edit):
@@ -37,9 +40,10 @@ class RemoveMark(Edit):
     """By its place among the recipe's, for one that no longer fits the sheet."""
 
     place: int
+    table: Literal["gap", "result"] = "gap"
 
     def apply(self, work: Work) -> None:
-        del work.document.get("gap", [])[self.place : self.place + 1]
+        del work.document.get(self.table, [])[self.place : self.place + 1]
 
 
 class SetIncluded(Edit):
@@ -81,8 +85,10 @@ class AddStudy(Edit):
         elif sizes != sum(entry.get("arms", {}).values()) or "size" in entry:
             entry["size"] = sizes
         put(entry, "note", self.note.strip() or None)
-        for mark in marks:
-            mark["study"] = name
+        for table in _NAMING_A_STUDY:
+            for each in document.get(table, ()):
+                if self.was and same(each.get("study"), self.was):
+                    each["study"] = name
         reasons = exclusions(document).items()
         set_exclusions(document, {name if same(k, self.was) else k: v for k, v in reasons})
 
@@ -118,8 +124,12 @@ class RemoveStudy(Edit):
     keeps_table = True
 
     def apply(self, work: Work) -> None:
-        document, marks = work.document, marks_of(work.document, self.study)
-        document["gap"] = [mark for mark in document.get("gap", ()) if mark not in marks]
+        document = work.document
+        for table in _NAMING_A_STUDY:
+            others = (
+                each for each in document.get(table, ()) if not same(each.get("study"), self.study)
+            )
+            document[table] = list(others)
         reasons = exclusions(document).items()
         set_exclusions(document, {k: v for k, v in reasons if not same(k, self.study)})
 

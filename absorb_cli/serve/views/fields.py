@@ -24,6 +24,7 @@ from absorb_cli.serve.edits.keys import (
     LINE_KINDS,
     NO_LINES,
     NUMBER_KINDS,
+    NUMBER_OR_COLUMN,
     TEXT_KINDS,
     ExplainRows,
     SetKey,
@@ -36,10 +37,12 @@ from absorb_cli.serve.voice import READING_CONTROLS, capitalised
 from absorb_cli.studies.measures import MEASURE_NAMES
 
 NOT_SET = "Not set"
+_INITIALS = ("sd", "icc")
 # These are set at the columns, in the bar above them, or in a later step.
 _ELSEWHERE = {
     *("file", "sha256", "network", "outcomes", "name", "measure", "favoured", "doubts"),
     *("arms", "effect", "otherwise", "control", "treatment", "rename"),
+    *("review", "main", "eligible", "ineligible", "rob_me"),
     *STUDY_ROLES,
     *RULE_ROLES,
 }
@@ -88,7 +91,8 @@ def choices_of(name: str, values: Iterable[str]) -> dict[str, str]:
 def key_field(
     name: str, about: Key, value: Any, position: int | None, columns: Sequence[str] = ()
 ) -> Field:
-    label = READING_CONTROLS.get(name) or capitalised(name.replace("_", " ").replace(" sd", " SD"))
+    words = (word.upper() if word in _INITIALS else word for word in name.split("_"))
+    label = READING_CONTROLS.get(name) or capitalised(" ".join(words))
     options = choices_of(name, columns if about.kind in ("column", "columns") else about.choices)
     entry: Entry
     if about.kind == "flag":
@@ -101,13 +105,14 @@ def key_field(
     elif about.kind in TEXT_KINDS:
         control, entry = "choice" if options else "text", shown(value)
         options = {"": NOT_SET} | options if options else {}
-    elif about.kind in (*LINE_KINDS, *NUMBER_KINDS):
+    elif about.kind in (*LINE_KINDS, *NUMBER_KINDS, NUMBER_OR_COLUMN):
         control = "number" if about.kind in NUMBER_KINDS else "text"
         entry = NO_LINES if value == [] else shown(value)
     else:
         text = pair_text(name, value).partition(" = ")[2] if as_list(value) else ""
         control, entry, options = "text", " ".join(text.split("\n")), {}
-    return field(label, control, entry, SetKey(name, position), about.description, options)
+    example = '{ Column = "value" }' if about.kind == "filter" else ""
+    return field(label, control, entry, SetKey(name, position), about.description, options, example)
 
 
 def rule_field(position: int, value: str, column: str = "", study: str = "") -> Field:

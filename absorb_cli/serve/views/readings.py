@@ -207,6 +207,8 @@ def _mistake(error: RecipeError, document: Document) -> replies.ShownProblem:
             outcome = position
         case ("gap", int(place), *_):
             offers = [replies.Offer(words="Remove that mark", edit=RemoveMark(place))]
+        case ("result", int(place), *_):
+            offers = [replies.Offer(words="Remove that result", edit=RemoveMark(place, "result"))]
         case ("exclude", *_):
             offers = [
                 replies.Offer(words=f"Stop excluding “{name}”", edit=SetIncluded(name, True))

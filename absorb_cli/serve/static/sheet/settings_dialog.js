@@ -46,10 +46,14 @@ function startingAgain(reading) {
       outcome,
     }),
     tabs.length > 1 &&
-      confirmed("Remove this outcome", `“${name}” will go, with the marks on its gaps.`, {
-        kind: "RemoveOutcome",
-        outcome,
-      }),
+      confirmed(
+        "Remove this outcome",
+        `“${name}” will go, with its marks and any results that you added.`,
+        {
+          kind: "RemoveOutcome",
+          outcome,
+        },
+      ),
   ];
 }
 
