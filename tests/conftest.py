@@ -3,6 +3,7 @@ import os
 # As the command does, and before NumPy loads: idle BLAS threads spin on the other tests' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import socket
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,16 @@ from click.testing import CliRunner
 
 from absorb_cli.commands.main import cli
 from tests.support import SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_real_registry():
+    """A test that starts no stand-in finds a closed port, as do the processes that it starts."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("ABSORB_REGISTRY_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        yield
 
 
 @pytest.fixture

@@ -353,6 +353,65 @@ declare namespace Server {
     state: "cancelled" | "failed" | "finished" | "running" | null;
     task: string;
   }
+  interface RegistryLead {
+    detail: string;
+    number: string;
+    outcome: string;
+    study: string;
+  }
+  interface RegistryItem {
+    detail: string;
+    offer: Offer | null;
+    text: string;
+  }
+  interface RegistryOverview {
+    accepted: Array<RegistryItem>;
+    compared: string;
+    credit: string;
+    differences: Array<RegistryLead>;
+    findings: Array<string>;
+    folder: string;
+    lacking: Array<RegistryItem>;
+    lacking_note: string;
+    leads: Array<RegistryLead>;
+    summary: string;
+    to_fetch: Array<string>;
+    warnings: Array<string>;
+  }
+  interface RegistryCandidate {
+    about: string;
+    title: string;
+  }
+  interface RegistryGroup {
+    arm: string;
+    label: string;
+    numbers: string;
+  }
+  interface RegistryPosted {
+    accept: Offer | null;
+    analyses: Array<string>;
+    arms: Array<string>;
+    cautions: Array<string>;
+    groups: Array<RegistryGroup>;
+    kind: string;
+    population: string;
+    row: number;
+    rows: Array<string>;
+    verdict: string;
+  }
+  interface RegistryLookup {
+    absence: string;
+    candidates: Array<RegistryCandidate>;
+    cautions: Array<string>;
+    chosen: null | number;
+    credit: string;
+    marks: Array<Offer>;
+    numbers: string;
+    own: string;
+    posted: RegistryPosted | null;
+    registrations: Array<string>;
+    to_fetch: Array<string>;
+  }
   interface SetArmDetail {
     kind: "SetArmDetail";
     outcome: number;
@@ -475,6 +534,20 @@ declare namespace Server {
     outcome: number;
     values: Array<string>;
   }
+  interface AcceptResult {
+    kind: "AcceptResult";
+    entry: Record<string, unknown>;
+    names: Array<string>;
+  }
+  interface LinkStudy {
+    kind: "LinkStudy";
+    numbers: string;
+    study: string;
+  }
+  interface WithdrawResult {
+    kind: "WithdrawResult";
+    place: number;
+  }
   interface AddStudy {
     kind: "AddStudy";
     arms?: Record<string, string>;
@@ -506,6 +579,7 @@ declare namespace Server {
     study: string;
   }
   type Edit =
+    | AcceptResult
     | AddOutcome
     | AddStudy
     | ChooseAnalysis
@@ -515,6 +589,7 @@ declare namespace Server {
     | DraftSheet
     | ExplainRows
     | GiveRole
+    | LinkStudy
     | MarkGap
     | RemoveMark
     | RemoveOutcome
@@ -533,6 +608,7 @@ declare namespace Server {
     | SplitOutcome
     | TakeColumns
     | TakeProposal
+    | WithdrawResult
   type FieldEdit =
     | ExplainRows
     | RenameOutcome

@@ -26,6 +26,7 @@ COMMANDS = (
     "recipe",
     "prepare",
     "outcomes",
+    "registry",
     "model",
     "report",
     "plot",

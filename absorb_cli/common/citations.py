@@ -6,13 +6,14 @@ from absorb_cli.common.messages import Message, Part
 
 BAI, BEGG, DWAN = "Bai et al., 2021", "Begg and Mazumdar, 1994", "Dwan et al., 2013"
 EGGER, SARACINI, WAN = "Egger et al., 1997", "Saracini and Held, 2024", "Wan et al. 2014"
-PAGE = "Page et al., 2023"
+PAGE, REGISTRY = "Page et al., 2023", "National Library of Medicine"
 
 _WORKS = {
     PAGE: (
         "Page MJ, Sterne JAC, Boutron I, et al. (2023). ROB-ME: a tool for assessing risk of bias "
         "due to missing evidence in systematic reviews with meta-analysis. BMJ 383, e076754."
     ),
+    REGISTRY: "National Library of Medicine (US). ClinicalTrials.gov. https://clinicaltrials.gov.",
     BAI: (
         "Bai R, Liu X, Lin L, Liu Y, Kimmel SE, Chu H, Chen Y (2021). A Bayesian selection model "
         "for correcting outcome reporting bias with application to a meta-analysis on heart "

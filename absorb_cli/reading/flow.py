@@ -41,6 +41,7 @@ from absorb_cli.reading.propose.scales import with_scale
 from absorb_cli.reading.recipes.editing import edited
 from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.reading.records import Analysis, Review
+from absorb_cli.reading.registrations import registry_credit
 from absorb_cli.settings import per_outcome
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.table import Studies
@@ -174,6 +175,7 @@ class Flow:
         for part in review.every_part:
             mark_crossovers(review, part)
         review.notices += file_warnings(review)
+        review.choices += registry_credit(self.recipe)
         for analysis in review.analyses if self.options.combine_repeats else ():
             combine_repeats(analysis, review.labels)
         # A wrong guess at the encoding can spoil only names.

@@ -19,6 +19,7 @@ from starlette.types import ASGIApp
 from absorb_cli.common.errors import AbsorbError, InputError
 from absorb_cli.common.safe_text import printable
 from absorb_cli.reading.limits import MAX_RECIPE_BYTES
+from absorb_cli.serve import registry
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.desk import Desk
 from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens
@@ -60,6 +61,7 @@ def build_app(workspace: Workspace, tokens: Tokens) -> ASGIApp:
             Route(f"{review}/reading", _reading),
             Route(f"{review}/cells", _cells),
             Route(f"{review}/treatments", _treatments),
+            Route(f"{review}/registry", _registry, methods=["GET", "POST"]),
             Route(f"{review}/run", _run, methods=["GET", "POST", "DELETE"]),
             Route(f"{review}/files/{{file}}", _file),
         ],
@@ -118,6 +120,18 @@ def _cells(request: Request) -> Response:
 
 def _treatments(request: Request) -> Response:
     return _json(_desk(request).treatments(_review_of(request), _count(request, "outcome")))
+
+
+def _registry(request: Request) -> Response:
+    review, query = _review_of(request), request.query_params
+    if request.method == "POST":
+        asked = (query.get(name, "") for name in ("study", "condition", "intervention"))
+        return _json(registry.fetch(review, *asked))
+    if "study" not in query:
+        return _json(registry.overview(review))
+    row = _count(request, "row") if "row" in query else None
+    choice = registry.RegistryChoice(_count(request, "candidate"), row, query.getlist("arm"))
+    return _json(registry.lookup(review, query["study"], query.get("outcome", ""), choice))
 
 
 def _run(request: Request) -> Response:

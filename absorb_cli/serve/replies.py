@@ -445,3 +445,74 @@ class RunReport(Results):
     is_of_recipe: bool
     progress: Progress | None
     errors: list[str]
+
+
+class RegistryLead(TypedDict):
+    """A study's outcome that is worth looking up. `number` is its analysis's."""
+
+    study: str
+    outcome: str
+    number: str
+    detail: str
+
+
+class RegistryItem(TypedDict):
+    text: str
+    detail: str
+    offer: Offer | None
+
+
+class RegistryOverview(TypedDict):
+    summary: str
+    findings: list[str]
+    warnings: list[str]
+    to_fetch: list[str]
+    folder: str
+    leads: list[RegistryLead]
+    compared: str
+    differences: list[RegistryLead]
+    lacking_note: str
+    lacking: list[RegistryItem]
+    accepted: list[RegistryItem]
+    credit: str
+
+
+class RegistryCandidate(TypedDict):
+    title: str
+    about: str
+
+
+class RegistryGroup(TypedDict):
+    label: str
+    numbers: str
+    arm: str
+
+
+class RegistryPosted(TypedDict):
+    """One row of the chosen candidate. With no `arms`, no choice of groups would give a result."""
+
+    kind: str
+    population: str
+    rows: list[str]
+    row: int
+    groups: list[RegistryGroup]
+    arms: list[str]
+    analyses: list[str]
+    verdict: str
+    cautions: list[str]
+    accept: Offer | None
+
+
+class RegistryLookup(TypedDict):
+    registrations: list[str]
+    numbers: str
+    to_fetch: list[str]
+    cautions: list[str]
+    # The review's result, if it has one.
+    own: str
+    absence: str
+    candidates: list[RegistryCandidate]
+    chosen: int | None
+    posted: RegistryPosted | None
+    marks: list[Offer]
+    credit: str

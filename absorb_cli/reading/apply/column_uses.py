@@ -38,6 +38,8 @@ def describe_columns(review: Review, table: SheetTable, analyses: Sequence[Analy
         reasons |= analysis.recipe.hints.reasons if analysis.recipe.hints else {}
     for name in filter(table.has, (*review.recipe.keep, *review.recipe.drop)):
         uses[table.index(name)]["filter"] += []
+    if isinstance(column := review.recipe.registration, str) and column and table.has(column):
+        uses[table.header.find(column)[0]]["registration"] += []
     first = analyses[0].recipe
     review.naming = review.naming or ", ".join(f'study "{name}"' for name in first.study)
     title = table.sheet if first.sheet else ""

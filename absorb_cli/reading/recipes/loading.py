@@ -341,6 +341,12 @@ class _Checker:
             return self._texts_by_name(value, path, '"Ahn 1999" = "not randomised"')
         return dict.fromkeys(self.texts(value, path), "")
 
+    def registration(self, value: Any, path: KeyPath) -> str | dict[str, tuple[str, ...]]:
+        wanted = 'a column, or numbers by study, as in { "Ahn 1999" = "NCT01234567" }'
+        if isinstance(self._typed(value, path, str | dict, wanted), str):
+            return str(value)
+        return {study: self.texts(numbers, (*path, study)) for study, numbers in value.items()}
+
     def renames(self, value: Any, path: KeyPath) -> dict[str, str]:
         names = self._texts_by_name(value, path, 'PBO = "Placebo"')
         for old, name in names.items():

@@ -131,6 +131,7 @@ class OutcomeRecipe:
     """One `[[outcome]]`, with the keys that it takes from the top filled in."""
 
     name: str = _key("text", "", "The outcome's name.")
+    other_names: tuple[str, ...] = _key("texts", (), "What a trial registry may call the outcome.")
     sheet: str = _table_key("text", "", "The workbook's sheet, by name or number.")
     header: tuple[int | str, ...] | None = _table_key(
         "row_marks", None, "The header's rows, each by a text in it or by its number."
@@ -342,6 +343,11 @@ class Recipe:
     rob_me: Mapping[str, str] = _key("answers", {}, "Your answers to ROB-ME, for every analysis.")
     all_studies: bool = _key(
         "flag", False, "Add a Cochrane comparison's other studies, as reporting nothing."
+    )
+    registration: str | Mapping[str, tuple[str, ...]] = _key(
+        "registration",
+        "",
+        "The column of the trials' registration numbers, or those of each study.",
     )
     doubts: Sequence[Doubt] = _key("doubts", (), "The draft's guesses about the whole file.")
     defaults: OutcomeRecipe = field(default_factory=OutcomeRecipe)

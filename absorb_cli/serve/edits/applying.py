@@ -6,7 +6,7 @@ import msgspec
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.serve.documents import blanks_of
-from absorb_cli.serve.edits import columns, keys, options, outcomes, studies
+from absorb_cli.serve.edits import columns, keys, options, outcomes, registry, studies
 from absorb_cli.serve.edits.base import Work
 from absorb_cli.serve.views.fitness import option_problem
 from absorb_cli.serve.voice import capitalised, reason_of
@@ -38,6 +38,9 @@ AnyEdit = (
     | outcomes.DraftSheet
     | outcomes.RemoveOutcome
     | outcomes.SplitOutcome
+    | registry.AcceptResult
+    | registry.LinkStudy
+    | registry.WithdrawResult
     | studies.AddStudy
     | studies.MarkGap
     | studies.RemoveMark

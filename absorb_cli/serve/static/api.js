@@ -87,6 +87,15 @@ export const getValues = (name, query) => request("GET", [name, "cells"], query)
 /** @param {string} name @param {number} outcome @returns {Promise<Server.NamedArm[]>} */
 export const getTreatments = (name, outcome) => request("GET", [name, "treatments"], { outcome });
 
+/** @param {string} name @returns {Promise<Server.RegistryOverview>} */
+export const getRegistry = (name) => request("GET", [name, "registry"]);
+
+/** @param {string} name @param {Query} query @returns {Promise<Server.RegistryLookup>} */
+export const getLookup = (name, query) => request("GET", [name, "registry"], query);
+
+/** @param {string} name @param {Query} query @returns {Promise<string[]>} */
+export const fetchRecords = (name, query) => request("POST", [name, "registry"], query);
+
 /** @param {string} name @returns {Promise<Server.RunReport>} */
 export const getRun = (name) => request("GET", [name, "run"]);
 

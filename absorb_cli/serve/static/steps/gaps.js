@@ -5,6 +5,7 @@ import { classes, h } from "../dom.js";
 import { evenWidth } from "../geometry.js";
 import { Grid, textScale } from "../grid.js";
 import { button, heading, stepLink } from "../parts.js";
+import { showRegistry } from "../registry/overview.js";
 import { edit, isRunning } from "../store.js";
 import { askForGap, askForReason, askForStudy } from "./study_dialogs.js";
 
@@ -30,6 +31,7 @@ export function gapsStep({ reading }, table) {
       { class: "toolbar" },
       h("p", { role: "status" }, table.summary),
       button("Add a study that reported nothing", () => askForStudy(table, reading.is_network)),
+      button("Check the trial registry", showRegistry),
     ),
     h("p", { class: "aside narrow-only" }, "Scroll the table sideways for its other columns."),
     matrix(table, reading.is_network),

@@ -4,6 +4,7 @@ import { vocabulary } from "../api.js";
 import { dialogForm, openDialog, submitDialog, textIn } from "../dialog.js";
 import { h } from "../dom.js";
 import { button, group, labelled, textBox, tick } from "../parts.js";
+import { lookUp } from "../registry/lookup.js";
 import { editing } from "../store.js";
 
 /** @param {Server.Matrix} table @param {Server.MatrixStudy} study @param {number} place the outcome's */
@@ -27,6 +28,9 @@ export function askForGap({ outcomes }, { label, kinds, gaps }, place) {
       "Save",
       (form, saw) => marking(saw, textIn(form, "reason"), textIn(form, "note")),
       gap.cause && h("p", { class: "aside" }, `In your sheet: ${gap.cause}.`),
+      button("Look in the trial registry", () =>
+        lookUp(label, outcome.name, outcome.names.at(-1) ?? ""),
+      ),
       gap.has_numbers
         ? h(
             "p",
