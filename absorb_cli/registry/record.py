@@ -27,16 +27,16 @@ def one_line(text: str) -> str:
     return cut_short(" ".join(text.split()), _LONGEST_TEXT)
 
 
-class _Part(msgspec.Struct, rename="camel", frozen=True, kw_only=True):
+class _Part(msgspec.Struct, rename="camel", frozen=True):
     pass
 
 
-class GroupName(_Part):
+class GroupName(_Part, frozen=True):
     id: str
     title: str = ""
 
 
-class Measurement(_Part):
+class Measurement(_Part, frozen=True):
     group_id: str
     value: Figure = None
     spread: Figure = None
@@ -44,23 +44,23 @@ class Measurement(_Part):
     upper_limit: Figure = None
 
 
-class Denominator(_Part):
+class Denominator(_Part, frozen=True):
     units: str = ""
     counts: tuple[Measurement, ...] = ()
 
 
-class Category(_Part):
+class Category(_Part, frozen=True):
     title: str = ""
     measurements: tuple[Measurement, ...] = ()
 
 
-class MeasureClass(_Part):
+class MeasureClass(_Part, frozen=True):
     title: str = ""
     denoms: tuple[Denominator, ...] = ()
     categories: tuple[Category, ...] = ()
 
 
-class TrialAnalysis(_Part):
+class TrialAnalysis(_Part, frozen=True):
     group_ids: tuple[str, ...] = ()
     group_description: str = ""
     param_type: str = ""
@@ -72,7 +72,7 @@ class TrialAnalysis(_Part):
     p_value: Figure = None
 
 
-class OutcomeMeasure(_Part):
+class OutcomeMeasure(_Part, frozen=True):
     title: str = ""
     type: str = ""
     description: str = ""
@@ -88,7 +88,7 @@ class OutcomeMeasure(_Part):
     analyses: tuple[TrialAnalysis, ...] = ()
 
 
-class EventGroup(_Part):
+class EventGroup(_Part, frozen=True):
     id: str
     title: str = ""
     deaths_num_affected: Figure = None
@@ -97,90 +97,90 @@ class EventGroup(_Part):
     serious_num_at_risk: Figure = None
 
 
-class EventCount(_Part):
+class EventCount(_Part, frozen=True):
     group_id: str
     num_affected: Figure = None
     num_at_risk: Figure = None
 
 
-class AdverseEvent(_Part):
+class AdverseEvent(_Part, frozen=True):
     term: str = ""
     stats: tuple[EventCount, ...] = ()
 
 
-class AdverseEvents(_Part):
+class AdverseEvents(_Part, frozen=True):
     time_frame: str = ""
     event_groups: tuple[EventGroup, ...] = ()
     serious_events: tuple[AdverseEvent, ...] = ()
     other_events: tuple[AdverseEvent, ...] = ()
 
 
-class _OutcomeMeasures(_Part):
+class _OutcomeMeasures(_Part, frozen=True):
     outcome_measures: tuple[OutcomeMeasure, ...] = ()
 
 
-class _Results(_Part):
+class _Results(_Part, frozen=True):
     outcome_measures_module: _OutcomeMeasures = _OutcomeMeasures()
     adverse_events_module: AdverseEvents = AdverseEvents()
 
 
-class PlannedOutcome(_Part):
+class PlannedOutcome(_Part, frozen=True):
     measure: str = ""
     description: str = ""
     time_frame: str = ""
 
 
-class _PlannedOutcomes(_Part):
+class _PlannedOutcomes(_Part, frozen=True):
     primary_outcomes: tuple[PlannedOutcome, ...] = ()
     secondary_outcomes: tuple[PlannedOutcome, ...] = ()
     other_outcomes: tuple[PlannedOutcome, ...] = ()
 
 
-class _Identification(_Part):
+class _Identification(_Part, frozen=True):
     nct_id: Annotated[str, msgspec.Meta(pattern=r"^NCT[0-9]{8}\Z")]
     nct_id_aliases: tuple[str, ...] = ()
     brief_title: str = ""
     acronym: str = ""
 
 
-class _Date(_Part):
+class _Date(_Part, frozen=True):
     date: str = ""
 
 
-class _Status(_Part):
+class _Status(_Part, frozen=True):
     overall_status: str = ""
     why_stopped: str = ""
     completion_date_struct: _Date = _Date()
 
 
-class _DesignInfo(_Part):
+class _DesignInfo(_Part, frozen=True):
     allocation: str = ""
     intervention_model: str = ""
 
 
-class _Enrolment(_Part):
+class _Enrolment(_Part, frozen=True):
     count: Annotated[int, msgspec.Meta(ge=0, le=10**9)] | None = None
     type: str = ""
 
 
-class _Design(_Part):
+class _Design(_Part, frozen=True):
     design_info: _DesignInfo = _DesignInfo()
     enrollment_info: _Enrolment = _Enrolment()
 
 
-class _Conditions(_Part):
+class _Conditions(_Part, frozen=True):
     conditions: tuple[str, ...] = ()
 
 
-class _Intervention(_Part):
+class _Intervention(_Part, frozen=True):
     name: str = ""
 
 
-class _Interventions(_Part):
+class _Interventions(_Part, frozen=True):
     interventions: tuple[_Intervention, ...] = ()
 
 
-class _Protocol(_Part):
+class _Protocol(_Part, frozen=True):
     identification_module: _Identification
     status_module: _Status = _Status()
     design_module: _Design = _Design()
@@ -189,22 +189,22 @@ class _Protocol(_Part):
     outcomes_module: _PlannedOutcomes = _PlannedOutcomes()
 
 
-class _Version(_Part):
+class _Version(_Part, frozen=True):
     version_holder: str = ""
 
 
-class _Derived(_Part):
+class _Derived(_Part, frozen=True):
     misc_info_module: _Version = _Version()
 
 
-class Retrieval(_Part):
+class Retrieval(_Part, frozen=True):
     """What absorb adds to a record that it fetched: the day, and the number that it asked for."""
 
     date: str = ""
     number: str = ""
 
 
-class TrialRecord(_Part):
+class TrialRecord(_Part, frozen=True):
     """One record."""
 
     protocol_section: _Protocol
