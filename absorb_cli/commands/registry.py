@@ -178,6 +178,7 @@ def _decision(
 ) -> tuple[list["RecipeEntry"], list[str]]:
     """The entry, and what to know before adding it."""
     from absorb_cli.registry import entries, offers, words
+    from absorb_cli.registry.posted import NotOfferedError
 
     # An analysis with only subtotals is followed by its subgroups.
     slots = [s for s in check.slots if not s.number.startswith(f"{check.slots[0].number}.")]
@@ -191,9 +192,9 @@ def _decision(
         return [entries.mark_entry(lookup, mark or "", candidate)], []
     try:
         if obstacle := offers.obstacle_to(slot, candidate):
-            raise offers.NotOfferedError(obstacle)
+            raise NotOfferedError(obstacle)
         result = offers.offer(slot, candidate, row, _allotment(lookup, candidate, row, arms))
-    except offers.NotOfferedError as error:
+    except NotOfferedError as error:
         raise InputError(f"Candidate {take} is not offered: {error.message}.") from None
     remarks = [f"{result.contrast}: {words.result_text(slot, result)}."]
     remarks += [] if slot.is_gap else [f"It would replace the review's {words.own_text(slot)}."]

@@ -9,14 +9,13 @@ from absorb_cli.reading.effect_sizes import CountArm
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT
 from absorb_cli.registry.offers import (
     Allotment,
-    NotOfferedError,
     OutcomeCandidate,
     PostedResult,
     obstacle_to,
     offer,
     plain_offers,
 )
-from absorb_cli.registry.posted import PostedRow
+from absorb_cli.registry.posted import NotOfferedError, PostedRow
 from absorb_cli.registry.slots import Slot
 
 # Counts must be equal. Other effects, and their errors, may differ by this share of the review's

@@ -1,6 +1,5 @@
 """A check of the registry, as JSON and as CSV. Ratios are given as ratios."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -16,14 +15,11 @@ from absorb_cli.registry.offers import OutcomeCandidate, PostedResult, plain_off
 from absorb_cli.registry.posted import PostedGroup
 from absorb_cli.registry.record import TrialRecord
 from absorb_cli.registry.slots import Slot
-from absorb_cli.studies.measures import RATIO_MEASURES
 
 Json = dict[str, Any]
 _OF_A_GAP = ("study", "outcome", "number", "finding")
 _OF_A_CANDIDATE = ("registration", "title", "role", "time_frame", "posted", "kind", "unit")
 _OF_AN_ARM = ("label", "n", "events", "mean", "sd", "se", "as_posted")
-# Above this, a log ratio has no ratio that a float can hold.
-_LARGEST_LOG = 700
 
 
 def check_document(check: RegistryCheck, notices: Sequence[Notice]) -> Json:
@@ -130,10 +126,7 @@ def _arm(group: PostedGroup) -> Json:
 
 
 def _effect(slot: Slot, effect: StudyEffect | None) -> Json:
-    values: Sequence[float | None] = [None] * 3
-    if effect:
-        is_ratio = slot.measure in RATIO_MEASURES
-        values = [math.exp(min(x, _LARGEST_LOG)) if is_ratio else x for x in words.limits(effect)]
+    values = words.limits(slot, effect) if effect else [None] * 3
     return dict(zip(("estimate", "lower", "upper"), values, strict=True))
 
 

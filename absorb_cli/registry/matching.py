@@ -87,14 +87,19 @@ def matches(names: Sequence[str], measure: str | None, among: Sequence[Registere
     wanted = [_phrase(form) for name in names for form in _forms(name)]
     times = _weeks(names[0])
     ranked = []
+    # The harm coded "Death" holds only those of unknown cause, and never all of a trial's.
+    is_deaths = _closeness(wanted, DEATHS)[0] == 1
     for each in among:
+        is_one_term = each.role == HARMS_TABLE and each.title not in (DEATHS, SERIOUS_EVENTS)
+        if is_deaths and is_one_term:
+            continue
         share, extent, row = _best_row(wanted, times, each)
         if share >= CLOSE:
             when = _weeks(f"{each.time_frame} {each.title}")
             # After the name itself: a title that says little else, and then a usable result.
             rank = 2 * share + extent + 0.3 * (each.kind in KINDS_FOR.get(measure or "", ()))
             rank += 0.2 * _coincide(times, when) + 0.1 * (each.role == "primary")
-            rank -= 0.5 * (each.role == HARMS_TABLE and each.title not in (DEATHS, SERIOUS_EVENTS))
+            rank -= 0.5 * is_one_term
             ranked.append((rank, Match(each, row, share)))
     found = [match for _, match in sorted(ranked, key=lambda pair: -pair[0])]
     described = (Match(e, _best_row(wanted, times, e)[2], 0.0) for e in among if _tells(wanted, e))

@@ -3,21 +3,18 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import joined
 from absorb_cli.reading.arm_summaries import merged
 from absorb_cli.reading.controls import is_control_name
 from absorb_cli.reading.effect_sizes import (
     Arm,
     Arms,
-    Contrast,
     CountArm,
     Formulas,
-    Interval,
     MeanArm,
     StudyEffect,
     estimate_of,
@@ -27,30 +24,26 @@ from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT
 from absorb_cli.registry.posted import (
     COUNTS,
     KINDS_FOR,
+    MEANS,
+    NotOfferedError,
     PostedGroup,
     PostedKind,
     PostedRow,
     Registered,
-    number_of,
 )
-from absorb_cli.registry.record import TrialAnalysis, TrialRecord
+from absorb_cli.registry.record import TrialRecord
 from absorb_cli.registry.slots import SIDES, Slot
+from absorb_cli.registry.trial_analyses import (
+    RATIOS,
+    has_ratio,
+    ratio_of,
+    require_plausible_spreads,
+)
 from absorb_cli.studies.measures import MEASURE_NAMES
 
 # The label that each chosen group gets in the review, by the group's id.
 Allotment = Mapping[str, str]
-_RATIOS = {
-    "HR": re.compile(r"(adjusted )?hazard ratio( \(hr\))?"),
-    "IRR": re.compile(r"(adjusted |incidence )?rate ratio( \(i?rr\))?"),
-}
 _CHANGE = re.compile(r"\bchanges?\b|from baseline", re.I)
-# Records list a comparison's groups in either order, so a ratio's direction is told from the
-# groups' own numbers. The log of theirs must be within this share of the log of the trial's.
-_AGREEMENT = 0.75
-
-
-class NotOfferedError(InputError):
-    """Why posted numbers cannot safely become the review's result."""
 
 
 @dataclass(frozen=True)
@@ -102,8 +95,8 @@ def obstacle_to(slot: Slot, candidate: OutcomeCandidate) -> str:
         return "the groups of a crossover trial may be the same people"
     if measure is None or measure == "RATIO":
         return "the review does not name this outcome's measure"
-    if measure in _RATIOS:
-        has_one = any(_is_ratio(each, measure) for each in candidate.registered.analyses)
+    if measure in RATIOS:
+        has_one = has_ratio(candidate.registered, measure)
         return "" if has_one else f"the record has no {MEASURE_NAMES[measure]} for it"
     if kind not in KINDS_FOR[measure]:
         return f"the posted {kind} cannot safely give the {MEASURE_NAMES[measure]}"
@@ -127,12 +120,14 @@ def offer(slot: Slot, candidate: OutcomeCandidate, row: int, allotment: Allotmen
         raise NotOfferedError(f"these groups hold more than the {enrolled:,} people enrolled")
     contrast = " against ".join(joined([g.label for g in own]) for own in arms.values())
     result = PostedResult(row, allotment, contrast)
-    if slot.measure in _RATIOS:
-        return _from_analysis(slot, outcome, arms, result)
+    if slot.measure in RATIOS:
+        return _with_ratio(result, slot, outcome, [g for own in arms.values() for g in own])
     if faulty := next((group for group in chosen if group.obstacle), None):
         raise NotOfferedError(f'for "{faulty.label}", {faulty.obstacle}')
     if slot.measure == "ROM" and any((group.mean or 0) <= 0 for group in chosen):
         raise NotOfferedError("a ratio of means needs means above zero")
+    if outcome.kind in MEANS:
+        require_plausible_spreads(outcome, chosen)
     numbers = [_numbers(groups, outcome.kind) for groups in arms.values()]
     results = [_arm(each) for each in numbers]
     effect = None
@@ -144,7 +139,7 @@ def offer(slot: Slot, candidate: OutcomeCandidate, row: int, allotment: Allotmen
     if any(group.is_from_interval for group in chosen):
         changes.append("standard errors worked out from intervals")
     labelled = [{"label": label, **own} for label, own in zip(arms, numbers, strict=True)]
-    cautions = _cautions(slot, outcome, chosen)
+    cautions = _cautions(slot, candidate, chosen)
     return result._replace(
         numbers={"arms": labelled}, effect=effect, changes=changes, cautions=cautions, arms=results
     )
@@ -165,8 +160,11 @@ def plain_offers(
     return results, [*dict.fromkeys(reasons)]
 
 
-def _cautions(slot: Slot, outcome: Registered, groups: Sequence[PostedGroup]) -> list[str]:
+def _cautions(slot: Slot, candidate: OutcomeCandidate, groups: Sequence[PostedGroup]) -> list[str]:
+    outcome = candidate.registered
     cautions = [outcome.caution] if outcome.caution else []
+    if not candidate.share:
+        cautions.append("Its title does not name the outcome, so it may well be another.")
     if outcome.kind not in COUNTS:
         cautions.append(
             f'Check that the unit, "{outcome.unit}", and its direction are the review\'s.'
@@ -208,54 +206,20 @@ def _arm(numbers: Mapping[str, float]) -> Arm:
     return MeanArm(numbers["mean"], numbers.get("sd") or numbers["se"] * math.sqrt(n), n)
 
 
-def _is_ratio(analysis: TrialAnalysis, measure: str) -> bool:
-    return bool(_RATIOS[measure].fullmatch(folded(analysis.param_type)))
-
-
-def _from_analysis(
-    slot: Slot, outcome: Registered, arms: Mapping[str, list[PostedGroup]], result: PostedResult
+def _with_ratio(
+    result: PostedResult, slot: Slot, outcome: Registered, groups: Sequence[PostedGroup]
 ) -> PostedResult:
-    """The trial's own hazard ratio or rate ratio."""
+    """The trial's own hazard ratio or rate ratio. `groups` has the treated first."""
     assert slot.measure
-    name, groups = MEASURE_NAMES[slot.measure], [g for own in arms.values() for g in own]
     if slot.is_of_network or len(groups) > len(SIDES):
+        name = MEASURE_NAMES[slot.measure]
         raise NotOfferedError(f"a {name} is taken only for one group against one control")
-    pair = {group.id for group in groups}
-    own = [a for a in outcome.analyses if {*a.group_ids} == pair and _is_ratio(a, slot.measure)]
-    # One ratio may be posted twice, with a test of non-inferiority and one of superiority.
-    posted = {
-        tuple(map(number_of, (a.param_value, a.ci_lower_limit, a.ci_upper_limit, a.ci_pct_value)))
-        for a in own
-        if a.ci_num_sides != "ONE_SIDED"
-    }
-    if len(posted) != 1 or outcome.rows[1:]:
-        raise NotOfferedError(f"the record has no one {name} for these groups and this row")
-    ratio, lower, upper, level = posted.pop()
-    if not (
-        ratio and lower and upper and level and 0 < lower < ratio < upper and 50 <= level < 100
-    ):
-        raise NotOfferedError(f"the {name} has no two-sided interval")
-    crude, changes = _log_ratio(outcome.kind, *groups), []
-    if abs(crude + math.log(ratio)) < _AGREEMENT * abs(math.log(ratio)):
-        ratio, lower, upper = (_rounded(1 / each) for each in (ratio, upper, lower))
-        changes.append("ratio inverted")
-    elif not abs(crude - math.log(ratio)) <= _AGREEMENT * abs(math.log(ratio)):
-        raise NotOfferedError(f"the groups' numbers do not show which way round the {name} is")
-    logged = Contrast(ratio, math.nan, Interval(lower, upper, level / 100)).logged()
-    effect = {"ratio": ratio, "lower": lower, "upper": upper, "level": level}
+    ratio = ratio_of(outcome, slot.measure, *groups)
+    assert ratio.interval
+    lower, upper, level = astuple(ratio.interval)
+    effect = {"ratio": ratio.effect, "lower": lower, "upper": upper, "level": _rounded(100 * level)}
     size = {"size": sum(g.n or 0 for g in groups)} if all(g.n for g in groups) else {}
+    logged = ratio.logged()
     return result._replace(
-        numbers={"effect": effect, **size},
-        effect=StudyEffect(logged.effect, logged.error),
-        changes=changes,
+        numbers={"effect": effect, **size}, effect=StudyEffect(logged.effect, logged.error)
     )
-
-
-def _log_ratio(kind: PostedKind | None, treated: PostedGroup, control: PostedGroup) -> float:
-    """Of the groups' own risks or rates; NaN if they give none."""
-    values = [
-        (group.value or 0) / ((group.n or math.inf) if kind is PostedKind.COUNT else 1)
-        for group in (treated, control)
-    ]
-    is_known = kind in (*COUNTS, PostedKind.RATE) and min(values) > 0
-    return math.log(values[0] / values[1]) if is_known else math.nan

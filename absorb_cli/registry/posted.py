@@ -11,6 +11,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from absorb_cli.common.errors import InputError
 from absorb_cli.registry import record
 from absorb_cli.registry.record import Figure, Measurement, OutcomeMeasure, TrialRecord, one_line
 
@@ -60,6 +61,10 @@ _INTERVAL = re.compile(r"([5-9]\d(?:\.\d+)?)% confidence interval")
 _SIZES_IN_TITLE = re.compile(r"\bn ?= ?(\d{1,9}(?: ?[,;] ?\d{1,9})*)", re.I)
 # How far from the middle of its interval a mean may be, beyond rounding, as a share of the width.
 _OFF_CENTRE = 0.02
+
+
+class NotOfferedError(InputError):
+    """Why posted numbers cannot safely become the review's result."""
 
 
 class PostedGroup(NamedTuple):
@@ -313,8 +318,8 @@ def _harms(table: record.AdverseEvents) -> Iterator[Registered]:
     )
     for which, events in (("serious", table.serious_events), ("not serious", table.other_events)):
         caution = (
-            f"Only events that were {which} are counted. The registry lists serious and other "
-            "events apart, and one person may be in both, so they cannot be added."
+            f"Only events coded under this very term, and {which}, are counted. One person may be "
+            "under several terms, or have a serious event and another, so they cannot be added."
         )
         for event in events:
             counts = [(each.group_id, each.num_affected, each.num_at_risk) for each in event.stats]

@@ -72,10 +72,12 @@ def _lead(gap: Lookup) -> list[str]:
     slot, best = gap.slot, gap.candidates[0]
     results, _ = plain_offers(slot, best, best.row)
     posted = f"Yes ({best.registered.kind})" if best.is_posted else "No"
-    if results:
+    if results and best.share:
         texts = (f"{each.contrast}: {words.result_text(slot, each)}" for each in results)
         posted = "; ".join(filter(None, [best.registered.rows[best.row].title, *texts]))
-    listed = f"{best.trial.number}: “{best.registered.title}” ({words.about_text(best)})"
+    listed = (
+        f"{best.trial.number}: “{best.registered.title}” ({words.about_text(best, is_brief=True)})"
+    )
     return [slot.study, slot.title, listed, posted]
 
 

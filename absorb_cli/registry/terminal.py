@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from string import ascii_uppercase
 
-from absorb_cli.common.prose import counted, cut_short, joined
+from absorb_cli.common.prose import counted, joined
 from absorb_cli.common.terminal import WIDTH, aligned
 from absorb_cli.registry import words
 from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck, StudyLink
@@ -13,8 +13,6 @@ from absorb_cli.registry.offers import OutcomeCandidate, obstacle_to, plain_offe
 from absorb_cli.registry.slots import Slot
 
 _MOST_ANALYSES = 6
-_LONGEST_ABOUT = 150
-_MOST_RESULTS = 3
 
 
 def letter(position: int) -> str:
@@ -59,12 +57,14 @@ def _in_brief(gaps: Sequence[Lookup]) -> Iterator[str]:
     for slot, _, candidates in (gap for gap in gaps if gap.candidates):
         best, others = candidates[0], len(candidates) - 1
         more = f" (and {counted(others, 'other', 'others')})" if others else ""
-        about = cut_short(words.about_text(best), _LONGEST_ABOUT)
+        about = words.about_text(best, is_brief=True)
         yield _line(f'{slot.title} may be "{best.registered.title}"{more}', 2)
         yield _line(about[:1].upper() + about[1:], 6)
+        if not best.share:
+            continue
         if best.is_posted and (row := best.registered.rows[best.row].title):
             yield _line(f"{row} (of {counted(len(best.registered.rows), 'row', 'rows')})", 6)
-        yield from (_line(text, 6) for text in _verdicts(slot, best, best.row)[:_MOST_RESULTS])
+        yield from (_line(text, 6) for text in _verdicts(slot, best, best.row))
     yield from _without_candidates(gaps, 2)
 
 

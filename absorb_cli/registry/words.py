@@ -1,5 +1,7 @@
 """The phrases that the terminal, the page and the report share."""
 
+import math
+import textwrap
 from collections import Counter
 from statistics import NormalDist
 
@@ -13,24 +15,30 @@ from absorb_cli.registry.offers import OutcomeCandidate, PostedResult
 from absorb_cli.registry.posted import COUNTS, PostedGroup, PostedKind, Registered
 from absorb_cli.registry.record import TrialAnalysis, TrialRecord, one_line
 from absorb_cli.registry.slots import Slot
-from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.measures import RATIO_MEASURES, Outcome
 
 MAY_DIFFER = (
     "A difference need not be a mistake: the record may have another definition, time, "
     "population or scale."
 )
+_BRIEF = 100
 _Z = NormalDist().inv_cdf(0.975)
+# Above this, a log ratio has no ratio that a float can hold.
+_LARGEST_LOG = 700
 
 
-def limits(effect: StudyEffect) -> tuple[float, float, float]:
-    """The estimate and its 95% interval, on the analysis scale."""
-    return effect.effect, effect.effect - _Z * effect.error, effect.effect + _Z * effect.error
+def limits(slot: Slot, effect: StudyEffect) -> list[float]:
+    """The estimate and its 95% interval, with ratios as ratios."""
+    values = [effect.effect + z * effect.error for z in (0, -_Z, _Z)]
+    is_ratio = slot.measure in RATIO_MEASURES
+    return [math.exp(min(each, _LARGEST_LOG)) if is_ratio else each for each in values]
 
 
 def effect_text(slot: Slot, effect: StudyEffect | None) -> str:
     if effect is None:
         return "ready to use" if slot.is_of_network else "no estimable effect"
-    estimate, interval = interval_texts(*limits(effect), Outcome(slot.outcome, slot.measure))
+    middle, lower, upper = limits(slot, effect)
+    estimate, interval = interval_texts(middle, lower, upper, Outcome(slot.outcome, slot.measure))
     return f"{slot.measure} {estimate} ({interval})"
 
 
@@ -66,11 +74,13 @@ def kind_text(outcome: Registered) -> str:
     return f"{outcome.kind or ''}{f', in {outcome.unit}' if has_unit else ''}"
 
 
-def about_text(candidate: OutcomeCandidate) -> str:
+def about_text(candidate: OutcomeCandidate, *, is_brief: bool = False) -> str:
     """Its place in the record and its time frame."""
     outcome = candidate.registered
+    time_frame = outcome.time_frame
+    time_frame = textwrap.shorten(time_frame, _BRIEF, placeholder="…") if is_brief else time_frame
     named = "" if candidate.share else "only its description names the outcome"
-    return "; ".join(filter(None, [outcome.role, outcome.time_frame.rstrip("."), named]))
+    return "; ".join(filter(None, [outcome.role, time_frame.rstrip("."), named]))
 
 
 def analysis_text(outcome: Registered, analysis: TrialAnalysis) -> str:

@@ -13,6 +13,7 @@ from absorb_cli.reading.read import load_source
 from absorb_cli.registry import entries, fetching, offers, words
 from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck
 from absorb_cli.registry.client import Client
+from absorb_cli.registry.posted import NotOfferedError
 from absorb_cli.registry.record import TrialRecord
 from absorb_cli.registry.slots import Slot, read_holdings
 from absorb_cli.registry.store import FOLDER_NAME, open_records
@@ -165,7 +166,7 @@ def _posted(
     }
     try:
         result = offers.offer(slot, candidate, place, allotment)
-    except offers.NotOfferedError as error:
+    except NotOfferedError as error:
         posted["verdict"] = f"Not offered: {error.message}."
     else:
         posted["verdict"] = f"{result.contrast}: {words.result_text(slot, result)}"

@@ -161,13 +161,15 @@ def test_a_mistake_prints_no_lines(registry, words, message):
 
 def test_a_records_text_stays_text(decide, registry, recipe):
     text = '=Pain\x1b[2J"\n[fit]\u202e'
-    save(recipe.parent / "records", record(1, means(text, ["4 2", "5 2"], groups=(text, "Sham"))))
+    pain = means(text, ["4 2", "5 2"], groups=(text, "Sham"))
+    save(recipe.parent / "records", record(1, pain, events=harms()))
     for words in ([], ["--study", "Ahn 2015"]):
         shown = registry("--format", "table", *words).stdout
         assert "=Pain\\x1b[2J" in shown
+        assert "1/50 against 4/50, RR 0.25 (0.029 to 2.16)" in " ".join(shown.split())
         assert "MD -1.00 (-1.78 to -0.22)" in " ".join(shown.split())
     lines = [*csv.DictReader(io.StringIO(registry("--format", "csv").stdout))]
-    assert [(line["label"][:6], line["mean"]) for line in lines[1:3]] == [
+    assert [(line["label"][:6], line["mean"]) for line in lines[2:4]] == [
         ("'=Pain", "4.0"),
         ("Sham", "5.0"),
     ]

@@ -53,7 +53,7 @@ def test_harms_come_from_the_table_of_adverse_events_and_count_people():
     ]:
         ((outcome, _, _),) = found(name, whole)
         assert (outcome.title, [g.events for g in outcome.rows[0].groups]) == (title, events)
-    assert titles("Death", record(events=harms(deaths=None))) == []
+    assert titles("Death", record(events=harms(deaths=None, Death=(1, 0)))) == []
 
 
 def test_the_likeliest_row_is_the_named_one_and_never_the_baseline():

@@ -6,7 +6,8 @@ import statistics
 
 import pytest
 
-from absorb_cli.registry.offers import NotOfferedError, offer, plain_offers
+from absorb_cli.registry.offers import offer, plain_offers
+from absorb_cli.registry.posted import NotOfferedError
 from absorb_cli.registry.slots import Slot
 from tests.registry.records import candidate, denominators, means, outcome
 
@@ -155,9 +156,8 @@ def with_hazard_ratios(counts, *ratios):
     return outcome("It", "COUNT_OF_PARTICIPANTS", counts, analyses=analyses)
 
 
-@pytest.mark.parametrize("ratio", ["0.5 0.25 1.0", "2 1.0 4"])
-def test_a_hazard_ratio_takes_its_direction_from_the_groups(ratio):
-    result = offered("HR", with_hazard_ratios(["10", "19"], ratio))
+def test_a_hazard_ratio_is_the_trials_own():
+    result = offered("HR", with_hazard_ratios(["10", "19"], "0.5 0.25 1.0", "0.50 0.25 1"))
     assert result.numbers == {
         "effect": {"ratio": 0.5, "lower": 0.25, "upper": 1, "level": 95},
         "size": 100,
@@ -168,5 +168,17 @@ def test_a_hazard_ratio_takes_its_direction_from_the_groups(ratio):
 def test_a_hazard_ratio_that_is_in_doubt_is_not_offered():
     with pytest.raises(NotOfferedError, match="which way round"):
         offered("HR", with_hazard_ratios(["10", "10"], "0.9 0.5 1.6"))
+    with pytest.raises(NotOfferedError, match="which way round"):
+        offered("HR", with_hazard_ratios(["10", "19"], "2 1.0 4"))
     with pytest.raises(NotOfferedError, match="no one hazard ratio"):
         offered("HR", with_hazard_ratios(["10", "19"], "0.5 0.25 1.0", "0.6 0.3 1.2"))
+
+
+def test_a_standard_error_that_was_posted_as_an_sd_is_caught_by_the_trials_own_interval():
+    own = {"groupIds": ["OG0", "OG1"], "paramType": "Mean Difference (Net)", "paramValue": "-1"}
+    own |= {"ciPctValue": "95", "ciLowerLimit": "-1.8", "ciUpperLimit": "-0.2"}
+    assert offered("MD", means("It", ["4 2", "5 2"], analyses=[own])).effect == pytest.approx(
+        (-1, 0.4)
+    )
+    with pytest.raises(NotOfferedError, match="mislabelled"):
+        offered("SMD", means("It", ["4 0.28", "5 0.28"], analyses=[own]))

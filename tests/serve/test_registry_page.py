@@ -10,7 +10,10 @@ from tests.registry.stand_in import StandIn
 from tests.serve.served import Served
 
 pytestmark = pytest.mark.slow
-FILES = {"sheet.csv": SHEET, "a.toml": f'{RECIPE}[fit]\nmodel = "nbc"\niter = 100\nburnin = 50\n'}
+FILES = {
+    "sheet.csv": SHEET,
+    "a.toml": f'{RECIPE}[fit]\nmodel = "nbc"\niterations = 100\nburn_in = 50\n',
+}
 
 
 @pytest.fixture(scope="module")
