@@ -28,11 +28,12 @@ def analyse(
     output_format: str,
     quiet: bool,
     fit: Callable[[Any, Settings], Any] | None = None,
+    read: Callable[[Any, ReadOptions], Any] | None = None,
 ) -> None:
-    """`fit` takes the table and the settings, in place of the kind's own."""
+    """`read` and `fit`, which takes the table and the settings, replace the kind's own."""
     from absorb_cli.storage.loader import load_table
 
-    table, saving = kind.read(load_table(data), reading), None
+    table, saving = (read or kind.read)(load_table(data), reading), None
     if output:
         from absorb_cli.analyses.kinds import saver
 

@@ -89,12 +89,12 @@ def command(
       absorb registry review.toml --study "Ahn 2019" --outcome Pain \\
           --take 1.2 --arm A=treatment --arm C=control >> review.toml
     """
-    from absorb_cli.reading.read import load_source
     from absorb_cli.registry import documents, fetching, terminal
     from absorb_cli.registry.checking import RegistryCheck
     from absorb_cli.registry.client import Client
     from absorb_cli.registry.slots import read_holdings
-    from absorb_cli.registry.store import FOLDER_NAME, open_records
+    from absorb_cli.registry.store import folder_beside, open_records
+    from absorb_cli.storage.loader import load_table
 
     is_search, is_decision = bool(condition or intervention), bool(take or mark)
     for is_wrong, message in (
@@ -108,9 +108,9 @@ def command(
         if is_wrong:
             raise click.UsageError(message)
     tell = (lambda text: None) if quiet else console.note
-    source, added = load_source(data), _numbers(add)
+    source, added = load_table(data), _numbers(add)
     holdings = read_holdings(source, reading)
-    records = open_records(folder or Path(data).parent / FOLDER_NAME)
+    records = open_records(folder or folder_beside(data))
     check = RegistryCheck(holdings, records, study)
     if not offline:
         client = Client()

@@ -26,13 +26,22 @@ if TYPE_CHECKING:
 @click.argument("data")
 @output_option("Save the results here. Run again, it refits only what has changed.")
 @click.option("--report", is_flag=True, help="Also write DIR/report.html and report.docx.")
+@click.option(
+    "--records",
+    type=click.Path(exists=True, path_type=Path),
+    metavar="DIR",
+    help="Report on the trial records that `absorb registry` saved here. Nothing is fetched.  "
+    "[default: records, if it is beside DATA]",
+)
 @reading_options
 @settings_options(*review_defaults(), **review_defaults())
 @jobs_option
 @cluster_options
 @console.format_option()
 @console.quiet_option
-def command(scheduler: str | None, timeout: float | None, **options: Any) -> None:
+def command(
+    scheduler: str | None, timeout: float | None, records: Path | None, **options: Any
+) -> None:
     """Say which conclusions of the review in DATA missing results could undo, and whom to ask.
 
     DATA is a RevMan file, a Cochrane data package, a sheet or a recipe. Every analysis is fitted
@@ -45,12 +54,16 @@ def command(scheduler: str | None, timeout: float | None, **options: Any) -> Non
       absorb review CD001234.rm5 --outcome 1.1 --outcome 1.4
     """
     from absorb_cli.analyses.review.kind import REVIEW
+    from absorb_cli.registry.report import read_with_records
+    from absorb_cli.registry.store import folder_beside
 
     if options["report"] and options["output"] is None:
         raise click.UsageError("--report writes to a folder: add -o DIR.")
     execution = Execution(options["jobs"], scheduler=scheduler, timeout=timeout)
     fit = partial(_fit, options["output"], execution, options["quiet"])
-    analyse(REVIEW, draws_csv=False, fit=fit, **options)
+    records = records or folder_beside(options["data"])
+    read = partial(read_with_records, folder=records) if records.exists() else None
+    analyse(REVIEW, draws_csv=False, fit=fit, read=read, **options)
 
 
 def _fit(

@@ -75,6 +75,11 @@ class Records:
         self.add(decoded(text.encode(), TrialRecord))
 
 
+def folder_beside(data: str) -> Path:
+    """Where the records of a recipe or a sheet are, unless the user says otherwise."""
+    return Path(data).parent / FOLDER_NAME
+
+
 def open_records(path: Path) -> Records:
     """`path` is a folder, which need not exist yet, or one file."""
     records, faults = Records(path), list[str]()

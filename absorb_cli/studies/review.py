@@ -121,6 +121,27 @@ class ReviewAnalysis:
         )
 
 
+# Four texts, under the headings that the report gives them.
+RegistryRows = tuple[tuple[str, str, str, str], ...]
+
+
+@dataclass(frozen=True)
+class RegistrySummary:
+    """What the trial registry's records showed, in words. It is reported, and never fitted."""
+
+    # Whose records were used, and their dates.
+    coverage: str
+    linking: str
+    findings: tuple[str, ...]
+    cautions: tuple[str, ...]
+    leads: RegistryRows
+    compared: str
+    differences: RegistryRows
+    lacking_note: str
+    lacking: RegistryRows
+    credit: str
+
+
 @dataclass(frozen=True, eq=False)
 class ReviewTable:
     """`labels` are the included studies. The other fields are as in `Studies`."""
@@ -136,6 +157,7 @@ class ReviewTable:
     gap_notes: tuple[GapRemark, ...] = ()
     supplied: tuple[Supplied, ...] = ()
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    registry: RegistrySummary | None = field(default=None, repr=False)
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:

@@ -139,6 +139,7 @@ PAIN = means(
     {"Baseline": ["6.0 2.0", "6.2 2.0", "6.1 2.0"], "Week 12": ["4.0 2.0", "3.0 2.0", "5.0 2.0"]},
     sizes=(25, 25, 50),
     groups=("Drug 10 mg", "Drug 20 mg", "Placebo"),
+    analyses=[{"groupIds": ["OG1", "OG2"], "paramType": "Mean Difference", "paramValue": "-2.0"}],
 )
 RECORDS = (
     record(1, PAIN, events=harms()),

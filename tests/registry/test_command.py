@@ -225,3 +225,19 @@ def test_real_records(absorb, shared):
     silences = [not found[gap] for gap, own in titles.items() if not any(own)]
     assert sum(hits) >= 0.9 * len(hits) > 0
     assert sum(silences) > 0.5 * len(silences)
+
+
+@pytest.mark.slow
+def test_a_reviews_report_has_the_records_and_needs_them_no_more(absorb, recipe, tmp_path):
+    assert absorb("review", recipe, "-o", tmp_path / "out", "--jobs", 1).exit_code == 0
+    (tmp_path / "records").rename(tmp_path / "gone")
+    assert absorb("report", tmp_path / "out").exit_code == 0
+    report = (tmp_path / "out/report.html").read_text()
+    for words in (
+        "Drug against Placebo: 1/50 against 4/50, RR 0.25",
+        "3/50 against 6/50",
+        "&lt;b&gt;A ninth trial",
+        "of 4 of the 6 included studies, as of 2026-02-18",
+        "National Library of Medicine (US). ClinicalTrials.gov.",
+    ):
+        assert words in report

@@ -20,6 +20,7 @@ function kindOf(control) {
   if (within(".question .actions")) return `answer to ${within(".question").ariaLabel}`;
   if (within(".role-group") && control.role === "menuitemcheckbox")
     return within(".role-group").ariaLabel;
+  if (within(".candidates")) return "candidate";
   if (within(".review")) return control.matches("a") ? "review" : control.textContent;
   if (within("main .cards")) return "sample";
   if (control.ariaPressed) return "outcome's tab";

@@ -10,6 +10,7 @@ import math
 import re
 import zipfile
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ import pytest
 from absorb_cli.serve.workspace import DELETED_FOLDER
 from tests.serve import sheets
 from tests.serve.driver import Driver
+from tests.serve.registry_tour import registry_standing_in, trial_registry
 from tests.serve.served import Served
 from tests.support import ROOT
 
@@ -41,6 +43,7 @@ def test_every_control(browser, tmp_path):
     permissions = ["clipboard-read", "clipboard-write"]
     size = {"width": 1600, "height": 1000}
     with (
+        registry_standing_in() as registry,
         Served(tmp_path / "reviews") as served,
         browser.new_context(viewport=size, permissions=permissions) as context,
     ):
@@ -56,6 +59,7 @@ def test_every_control(browser, tmp_path):
             guesses,
             worksheets,
             cochrane,
+            partial(trial_registry, registry=registry),
             studies,
             model,
             results,

@@ -12,13 +12,20 @@ from absorb_cli.storage.formats import Json, SavedFields, require
 from absorb_cli.storage.saved_json import decode
 from absorb_cli.studies import rob_me
 from absorb_cli.studies.measures import MEASURE_NAMES
-from absorb_cli.studies.review import AVAILABLE, ReviewAnalysis, ReviewTable, Status
+from absorb_cli.studies.review import (
+    AVAILABLE,
+    RegistrySummary,
+    ReviewAnalysis,
+    ReviewTable,
+    Status,
+)
 
 SCHEMA = 5
 
 
 def table_json(table: ReviewTable) -> Json:
-    return {"table": {"study": list(table.labels), "analyses": [*map(asdict, table.analyses)]}}
+    own = {"study": list(table.labels), "analyses": [*map(asdict, table.analyses)]}
+    return {"table": own | ({"registry": asdict(table.registry)} if table.registry else {})}
 
 
 def result_json(result: ReviewResult) -> Json:
@@ -65,6 +72,7 @@ def from_fields(saved: SavedFields) -> ReviewResult:
         sha256=saved.take("input.sha256", str),
         columns_used=saved.take("input.columns_used", str),
         choices=saved.take("input.choices", tuple[str, ...]),
+        registry=saved.take("table.registry", RegistrySummary | None),
     )
     findings = tuple(
         decode(AnalysisResult, entry, f"analyses[{i}]")

@@ -25,6 +25,7 @@ from absorb_cli.document.blocks import (
 )
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.methods.words import Fitted, limit, pooling_limits
+from absorb_cli.registry import report as registry
 from absorb_cli.studies.rob_me import QUESTIONS
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ _OWN_LIMITS = (
 def review_document(result: ReviewResult, figures: "Figures") -> Document:
     every, trials, table = assess(result), ranked_trials(result), result.table
     fitted = methods.fitted_example(result, every)
-    paragraphs = methods.methods(result, every, fitted)
+    paragraphs = [*methods.methods(result, every, fitted), *registry.methods(table.registry)]
     warnings = [notice for notice in result.warnings if not notice.is_note]
     notes = [notice for notice in result.warnings if notice.is_note]
     alarms = outline.alarms(result.converged, result.warnings)
@@ -77,6 +78,7 @@ def review_document(result: ReviewResult, figures: "Figures") -> Document:
         Section("warnings", "Warnings", [outline.listed_notices(warnings)]),
         Section("reported", "Missing results", _matrices(every, table.labels)),
         Section("rob-me", "ROB-ME", _rob_me(every)),
+        *registry.sections(table.registry),
         Section("requests", "Trials to check first", _requests(trials)),
         *(
             Section(

@@ -42,7 +42,7 @@ export function lookUp(study, outcome, number) {
     choice = {};
     panel.change({ kind: "LinkStudy", study, numbers: textIn(form, "numbers") });
   };
-  panel.open(`${outcome} in ${study}: the trial registry`, (reply) => {
+  panel.open(`The record of ${study}: ${outcome}`, (reply) => {
     const box = labelled("Registration numbers", textBox("numbers", reply.numbers));
     const linking = lineForm("Link", link, box);
     return [
@@ -82,8 +82,12 @@ function candidates({ candidates, chosen, absence }, choose) {
     });
   return group(
     "Which registered outcome is it?",
-    candidates.map(({ title, about }, place) => option([title, h("small", null, about)], place)),
-    option("None of these", candidates.length),
+    h(
+      "div",
+      { class: "candidates" },
+      candidates.map(({ title, about }, place) => option([title, h("small", null, about)], place)),
+      option("None of these", candidates.length),
+    ),
   );
 }
 
