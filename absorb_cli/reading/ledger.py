@@ -53,7 +53,7 @@ class Cause(StrEnum):
 
 
 CAUSES = {
-    Cause.BLANK: "blank cells",
+    Cause.BLANK: "no number is given",
     Cause.NO_ROW: "no row",
     Cause.MARK: "marked as missing",
     Cause.REMOVED: "it has a result, which a rule removed",
