@@ -85,6 +85,7 @@ def numbers_in(text: str, origin: str = "") -> list[Registration]:
     for match in _NUMBER.finditer(text):
         register = [*_REGISTERS][(match.lastindex or 1) - 1]
         number = f"NCT{match[0][-8:]}" if register == CLINICAL_TRIALS else match[0]
+        number = number.removeprefix("EUCTR")
         found.append(Registration(number, register, origin))
     return found
 

@@ -12,9 +12,9 @@ from absorb_cli.common.prose import joined, quoted
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.registrations import CLINICAL_TRIALS, Registration
 from absorb_cli.registry.differences import Comparison, compared
-from absorb_cli.registry.matching import matches
+from absorb_cli.registry.matching import OutcomeIndex
 from absorb_cli.registry.offers import OutcomeCandidate
-from absorb_cli.registry.posted import Registered, registered_in
+from absorb_cli.registry.posted import registered_in
 from absorb_cli.registry.record import TrialRecord
 from absorb_cli.registry.slots import Holdings, Slot
 from absorb_cli.registry.store import Records
@@ -82,7 +82,9 @@ class RegistryCheck:
     holdings: Holdings
     records: Records
     only: str = ""
-    _outcomes: dict[str, list[Registered]] = field(default_factory=dict, init=False)
+    _indexes: dict[str, tuple[OutcomeIndex, dict[int, TrialRecord]]] = field(
+        default_factory=dict, init=False
+    )
 
     def __post_init__(self) -> None:
         if self.only and self.only not in (studies := self.holdings.studies):
@@ -158,15 +160,13 @@ class RegistryCheck:
 
     def look_up(self, slot: Slot) -> Lookup:
         link = self.links[slot.study]
-        listed = [(each, trial) for trial in link.trials for each in self._registered(trial)]
-        trial_of = {id(each): trial for each, trial in listed}
-        found = matches(slot.names, slot.measure, [each for each, _ in listed])
-        return Lookup(slot, link, [OutcomeCandidate(trial_of[id(m[0])], *m) for m in found])
-
-    def _registered(self, trial: TrialRecord) -> list[Registered]:
-        if trial.number not in self._outcomes:
-            self._outcomes[trial.number] = registered_in(trial)
-        return self._outcomes[trial.number]
+        if slot.study not in self._indexes:
+            listed = [(each, trial) for trial in link.trials for each in registered_in(trial)]
+            trial_of = {id(each): trial for each, trial in listed}
+            self._indexes[slot.study] = OutcomeIndex([each for each, _ in listed]), trial_of
+        index, trial_of = self._indexes[slot.study]
+        found = index.matches(slot.names, slot.measure)
+        return Lookup(slot, link, [OutcomeCandidate(trial_of[id(m.registered)], *m) for m in found])
 
     def _numbers(self, study: str) -> list[str]:
         return StudyLink(study, self.holdings.registrations.by_study[study], (), ()).numbers

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from absorb_cli.registry.posted import DEATHS, HARMS_TABLE, KINDS_FOR, SERIOUS_EVENTS, Registered
@@ -77,33 +78,61 @@ class _Phrase(NamedTuple):
     spelled: dict[str, set[int]]
     initials: dict[str, set[int]]
 
+    @property
+    def spellings(self) -> set[str]:
+        """Two phrases with none of these in common share no word."""
+        return {*self.spelled, *self.initials}
+
     def share(self, positions: set[int]) -> float:
         total = sum(word.weight for word in self.words)
         return sum(self.words[i].weight for i in positions) / total if total else 0.0
 
 
-def matches(names: Sequence[str], measure: str | None, among: Sequence[Registered]) -> list[Match]:
-    """Best first. Descriptions are searched only where no title is close."""
-    wanted = [_phrase(form) for name in names for form in _forms(name)]
-    times = _weeks(names[0])
-    ranked = []
-    # The harm coded "Death" holds only those of unknown cause, and never all of a trial's.
-    is_deaths = _closeness(wanted, DEATHS)[0] == 1
-    for each in among:
-        is_one_term = each.role == HARMS_TABLE and each.title not in (DEATHS, SERIOUS_EVENTS)
-        if is_deaths and is_one_term:
-            continue
-        share, extent, row = _best_row(wanted, times, each)
-        if share >= CLOSE:
-            when = _weeks(f"{each.time_frame} {each.title}")
-            # After the name itself: a title that says little else, and then a usable result.
-            rank = 2 * share + extent + 0.3 * (each.kind in KINDS_FOR.get(measure or "", ()))
-            rank += 0.2 * _coincide(times, when) + 0.1 * (each.role == "primary")
-            rank -= 0.5 * is_one_term
-            ranked.append((rank, Match(each, row, share)))
-    found = [match for _, match in sorted(ranked, key=lambda pair: -pair[0])]
-    described = (Match(e, _best_row(wanted, times, e)[2], 0.0) for e in among if _tells(wanted, e))
-    return (found or [*described])[:MOST_CANDIDATES]
+class OutcomeIndex:
+    """A study's outcomes and harms, which may be thousands, by the spellings in their titles."""
+
+    def __init__(self, outcomes: Sequence[Registered]) -> None:
+        self._outcomes = outcomes
+        self._titled: dict[str, set[int]] = defaultdict(set)
+        for position, each in enumerate(outcomes):
+            titles = [each.title, _ASIDE.sub(" ", each.title)] if each.role == HARMS_TABLE else []
+            for row in filter(None, (row.title for row in each.rows)):
+                titles += [row, f"{each.title} {row}"]
+            for spelling in set().union(*(_phrase(t).spellings for t in {each.title, *titles})):
+                self._titled[spelling].add(position)
+
+    def matches(self, names: Sequence[str], measure: str | None) -> list[Match]:
+        """Best first. Descriptions are searched only where no title is close."""
+        wanted, times = [_phrase(form) for name in names for form in _forms(name)], _weeks(names[0])
+        # The harm coded "Death" holds only those of unknown cause, and never all of a trial's.
+        is_deaths, ranked = _closeness(wanted, DEATHS)[0] == 1, []
+        for each in self._having(self._titled, (s for name in wanted for s in name.spellings)):
+            is_one_term = each.role == HARMS_TABLE and each.title not in (DEATHS, SERIOUS_EVENTS)
+            share, extent, row = _best_row(wanted, times, each)
+            if share >= CLOSE and not (is_deaths and is_one_term):
+                when = _weeks(f"{each.time_frame} {each.title}")
+                # After the name itself: a title that says little else, and then a usable result.
+                rank = 2 * share + extent + 0.3 * (each.kind in KINDS_FOR.get(measure or "", ()))
+                rank += 0.2 * _coincide(times, when) + 0.1 * (each.role == "primary")
+                ranked.append((rank - 0.5 * is_one_term, Match(each, row, share)))
+        found = [match for _, match in sorted(ranked, key=lambda pair: -pair[0])]
+        if not found:
+            whole = ("".join(w.stem for w in name.words if not w.is_filler) for name in wanted)
+            described = self._having(self._described, whole)
+            found = [Match(each, _best_row(wanted, times, each)[2], 0.0) for each in described]
+        return found[:MOST_CANDIDATES]
+
+    @cached_property
+    def _described(self) -> dict[str, set[int]]:
+        described = defaultdict(set)
+        for position, each in enumerate(self._outcomes):
+            for spelling in _phrase.__wrapped__(each.description[:_LONGEST_DESCRIPTION]).spelled:
+                described[spelling].add(position)
+        return described
+
+    def _having(self, index: Mapping[str, set[int]], spellings: Iterable[str]) -> list[Registered]:
+        positions = {position for each in spellings for position in index.get(each, ())}
+        return [self._outcomes[position] for position in sorted(positions)]
 
 
 def _forms(name: str) -> Iterator[str]:
@@ -137,18 +166,6 @@ def _closeness(wanted: Sequence[_Phrase], title: str) -> tuple[float, float]:
     given = _phrase(title)
     shared = ((name, *_shared(name, given)) for name in wanted)
     return max((name.share(ours), given.share(theirs)) for name, ours, theirs in shared)
-
-
-def _tells(wanted: Sequence[_Phrase], outcome: Registered) -> bool:
-    """Whether the description has all of a name, with its words together."""
-    if not outcome.description:
-        return False
-    given = _phrase(outcome.description[:_LONGEST_DESCRIPTION])
-    for name in wanted:
-        stems = [word.stem for word in name.words if not word.is_filler]
-        if stems and "".join(stems) in given.spelled:
-            return True
-    return False
 
 
 def _shared(name: _Phrase, title: _Phrase) -> tuple[set[int], set[int]]:

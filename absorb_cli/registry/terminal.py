@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from string import ascii_uppercase
 
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.common.prose import counted, listed
 from absorb_cli.common.terminal import WIDTH, aligned
 from absorb_cli.registry import words
 from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck, StudyLink
 from absorb_cli.registry.offers import OutcomeCandidate, obstacle_to, plain_offers
 from absorb_cli.registry.slots import Slot
 
-_MOST_ANALYSES = 6
+_MOST_ANALYSES, _MOST_NAMED = 6, 10
 
 
 def letter(position: int) -> str:
@@ -130,7 +130,7 @@ def _lacking(check: RegistryCheck) -> Iterator[str]:
 def _summary(check: RegistryCheck) -> Iterator[str]:
     yield _line(words.linking_text(check))
     if unlinked := [study for study, link in check.links.items() if not link.registrations]:
-        yield _line(f"No registration was found for {joined(unlinked)}.")
+        yield _line(f"No registration was found for {listed(unlinked, _MOST_NAMED)}.")
     counts = words.finding_counts(check)
     yield counted(len(check.gaps), "gap", "gaps") + (":" if counts else ".")
     rows = [[f"{count:,}", text] for text, count in counts]

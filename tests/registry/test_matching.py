@@ -1,12 +1,12 @@
 import pytest
 
-from absorb_cli.registry.matching import matches
+from absorb_cli.registry.matching import OutcomeIndex
 from absorb_cli.registry.posted import registered_in
 from tests.registry.records import harms, means, record, trial
 
 
 def found(names, whole, measure=None):
-    return matches(names.split("|"), measure, registered_in(trial(whole)))
+    return OutcomeIndex(registered_in(trial(whole))).matches(names.split("|"), measure)
 
 
 def titles(*given):
