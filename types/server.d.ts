@@ -405,6 +405,7 @@ declare namespace Server {
     cautions: Array<string>;
     chosen: null | number;
     credit: string;
+    description: string;
     marks: Array<Offer>;
     numbers: string;
     own: string;

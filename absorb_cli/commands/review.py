@@ -55,14 +55,15 @@ def command(
     """
     from absorb_cli.analyses.review.kind import REVIEW
     from absorb_cli.registry.report import read_with_records
-    from absorb_cli.registry.store import folder_beside
+    from absorb_cli.registry.store import folder_beside, holds_records
 
     if options["report"] and options["output"] is None:
         raise click.UsageError("--report writes to a folder: add -o DIR.")
     execution = Execution(options["jobs"], scheduler=scheduler, timeout=timeout)
     fit = partial(_fit, options["output"], execution, options["quiet"])
-    records = records or folder_beside(options["data"])
-    read = partial(read_with_records, folder=records) if records.exists() else None
+    beside = folder_beside(options["data"])
+    records = records or (beside if holds_records(beside) else None)
+    read = partial(read_with_records, folder=records) if records else None
     analyse(REVIEW, draws_csv=False, fit=fit, read=read, **options)
 
 

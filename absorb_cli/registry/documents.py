@@ -13,7 +13,7 @@ from absorb_cli.registry.differences import Comparison
 from absorb_cli.registry.entries import result_entry
 from absorb_cli.registry.offers import OutcomeCandidate, PostedResult, plain_offers
 from absorb_cli.registry.posted import PostedGroup
-from absorb_cli.registry.record import TrialRecord
+from absorb_cli.registry.record import TrialRecord, one_line
 from absorb_cli.registry.slots import Slot
 
 Json = dict[str, Any]
@@ -99,6 +99,7 @@ def _candidate(slot: Slot, candidate: OutcomeCandidate) -> Json:
         "title": outcome.title,
         "role": outcome.role,
         "time_frame": outcome.time_frame,
+        "description": one_line(outcome.description),
         "population": outcome.population,
         "posted": candidate.is_posted,
         "kind": outcome.kind,

@@ -185,7 +185,7 @@ def _shared(name: _Phrase, title: _Phrase) -> tuple[set[int], set[int]]:
     return ours, theirs
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=2048)
 def _phrase(text: str) -> _Phrase:
     letters = unicodedata.normalize("NFKD", _TIME.sub(" ", text))
     words = tuple(

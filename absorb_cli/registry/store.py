@@ -20,6 +20,7 @@ FOLDER_NAME = "records"
 # A large trial's record takes 2 MB, and a page may hold a thousand records.
 MAX_RECORD_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+_SUFFIXES = (".json", ".zip")
 _MOST_WARNINGS = 20
 Shape = TypeVar("Shape")
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
@@ -80,6 +81,10 @@ def folder_beside(data: str) -> Path:
     return Path(data).parent / FOLDER_NAME
 
 
+def holds_records(folder: Path) -> bool:
+    return any(_is_read(file.name, *_SUFFIXES) for file in folder.glob("*"))
+
+
 def open_records(path: Path) -> Records:
     """`path` is a folder, which need not exist yet, or one file."""
     records, faults = Records(path), list[str]()
@@ -87,7 +92,7 @@ def open_records(path: Path) -> Records:
         files = sorted(path.iterdir()) if path.is_dir() else [path] * path.exists()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    for file in (each for each in files if each == path or _is_read(each.name, ".json", ".zip")):
+    for file in (each for each in files if each == path or _is_read(each.name, *_SUFFIXES)):
         for name, content in _contents(file, faults):
             _add_all(records, name, content, faults)
     for fault in faults[:_MOST_WARNINGS]:

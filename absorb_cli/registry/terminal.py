@@ -10,6 +10,7 @@ from absorb_cli.common.terminal import WIDTH, aligned
 from absorb_cli.registry import words
 from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck, StudyLink
 from absorb_cli.registry.offers import OutcomeCandidate, obstacle_to, plain_offers
+from absorb_cli.registry.record import one_line
 from absorb_cli.registry.slots import Slot
 
 _MOST_ANALYSES, _MOST_NAMED = 6, 10
@@ -90,8 +91,11 @@ def _in_full(lookup: Lookup) -> Iterator[str]:
         outcome = candidate.registered
         of = f" ({candidate.trial.number})" if lookup.link.trials[1:] else ""
         yield _line(outcome.title + of, 2, f"{position}  ")
-        facts = {"Listed as": words.about_text(candidate), "Analysed": outcome.population}
-        facts["Numbers"] = words.kind_text(outcome)
+        facts = {
+            "Listed as": words.about_text(candidate),
+            "Described as": one_line(outcome.description),
+        }
+        facts |= {"Analysed": outcome.population, "Numbers": words.kind_text(outcome)}
         yield from (_line(f"{name}: {text}", 5) for name, text in facts.items() if text)
         has_obstacle, cautions = obstacle_to(slot, candidate), list[str]()
         for k, row in enumerate(outcome.rows if candidate.is_posted else ()):

@@ -14,7 +14,7 @@ from absorb_cli.registry import entries, fetching, offers, words
 from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck
 from absorb_cli.registry.client import Client
 from absorb_cli.registry.posted import NotOfferedError
-from absorb_cli.registry.record import TrialRecord
+from absorb_cli.registry.record import TrialRecord, one_line
 from absorb_cli.registry.slots import Slot, read_holdings
 from absorb_cli.registry.store import FOLDER_NAME, open_records
 from absorb_cli.serve import replies
@@ -55,7 +55,7 @@ def fetch(review: ReviewFolder, study: str, condition: str, intervention: str) -
 def overview(review: ReviewFolder) -> replies.RegistryOverview:
     check = _check_of(review)
     leads = [
-        _lead(gap.slot, f"“{best.registered.title}”, with {'no ' * (not best.is_posted)}numbers")
+        _lead(gap.slot, f"“{best.registered.title}” ({_about(best, is_brief=True)})")
         for gap in check.gaps
         for best in gap.candidates[:1]
     ]
@@ -116,12 +116,12 @@ def lookup(
         "candidates": [
             {
                 "title": each.registered.title,
-                "about": f"{each.trial.number}; {words.about_text(each)}; "
-                + ("numbers posted" if each.is_posted else "no numbers posted"),
+                "about": _about(each),
             }
             for each in candidates
         ],
         "chosen": position if candidate else None,
+        "description": one_line(candidate.registered.description) if candidate else "",
         "posted": _posted(found, candidate, choice) if candidate and candidate.is_posted else None,
         "marks": [
             {"words": text, "edit": MarkGap(study, _names(slot), keys["kind"], keys["note"])}
@@ -174,6 +174,11 @@ def _posted(
         edit = AcceptResult(entries.result_entry(slot, candidate, result).keys, _names(slot))
         posted["accept"] = {"words": "Accept this result", "edit": edit}
     return posted
+
+
+def _about(candidate: offers.OutcomeCandidate, *, is_brief: bool = False) -> str:
+    numbers = "numbers posted" if candidate.is_posted else "no numbers posted"
+    return f"{candidate.trial.number}; {words.about_text(candidate, is_brief=is_brief)}; {numbers}"
 
 
 def _names(slot: Slot) -> list[str]:

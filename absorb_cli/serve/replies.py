@@ -513,6 +513,7 @@ class RegistryLookup(TypedDict):
     absence: str
     candidates: list[RegistryCandidate]
     chosen: int | None
+    description: str
     posted: RegistryPosted | None
     marks: list[Offer]
     credit: str

@@ -91,7 +91,7 @@ def trial_registry(user, registry):
     user.press("Missing for a reason unrelated")
     assert [gap["kind"] for gap in user.recipe["gap"][1:]] == ["unclear", "not measured"]
     look_up(user, 3, 2)
-    unfold(user, "Change the numbers")
+    unfold(user, "Change the registration")
     user.fill("Registration numbers", "NCT5")
     user.press("Link")
     assert "not a registration number" in user.text("dialog")

@@ -47,12 +47,13 @@ export function lookUp(study, outcome, number) {
     const linking = lineForm("Link", link, box);
     return [
       reply.registrations.length > 0
-        ? [list(reply.registrations), disclosure("Change the numbers", null, linking)]
+        ? [list(reply.registrations), disclosure("Change the registration", null, linking)]
         : [h("p", null, "No registration number was found for this study."), linking],
       panel.fetchButton(reply.to_fetch, { study }),
       reply.cautions.length > 0 && callout("caution", list(reply.cautions)),
       reply.own && h("p", null, `In the review: ${reply.own}. Accepting a result replaces that.`),
       candidates(reply, choose),
+      reply.description && h("p", { class: "aside" }, `Described as: ${reply.description}`),
       reply.posted && posted(reply.posted, reply.chosen ?? 0, choose, (edit) => panel.decide(edit)),
       reply.marks.length > 0 &&
         group(
@@ -141,12 +142,12 @@ function posted(numbers, candidate, choose, decide) {
     numbers.population && h("p", { class: "aside" }, `Analysed: ${numbers.population}`),
     numbers.analyses.length > 0 &&
       disclosure("The trial’s own analyses", null, list(numbers.analyses)),
+    numbers.cautions.length > 0 && callout("caution", list(numbers.cautions)),
     h(
       "div",
       { class: "actions verdict" },
       h("strong", { role: "status" }, numbers.verdict),
       accept && button(accept.words, () => decide(accept.edit), { class: "primary" }),
     ),
-    numbers.cautions.length > 0 && callout("caution", list(numbers.cautions)),
   ];
 }
