@@ -190,6 +190,8 @@ def _decision(
     candidate, row = _candidate(lookup, take, needs_row=not mark) if take else (None, 0)
     if mark or not candidate:
         return [entries.mark_entry(lookup, mark or "", candidate)], []
+    if slot.is_supplied:
+        raise InputError("The recipe has a [[result]] for this study and outcome. Delete it first.")
     try:
         if obstacle := offers.obstacle_to(slot, candidate):
             raise NotOfferedError(obstacle)
@@ -197,7 +199,9 @@ def _decision(
     except NotOfferedError as error:
         raise InputError(f"Candidate {take} is not offered: {error.message}.") from None
     remarks = [f"{result.contrast}: {words.result_text(slot, result)}."]
-    remarks += [] if slot.is_gap else [f"It would replace the review's {words.own_text(slot)}."]
+    remarks += (
+        [] if slot.is_gap else [f"It would replace what the review has: {words.own_text(slot)}."]
+    )
     remarks += [Notice("", text).line for text in (*lookup.link.cautions, *result.cautions)]
     return [entries.result_entry(slot, candidate, result)], remarks
 

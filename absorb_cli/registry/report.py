@@ -1,13 +1,15 @@
 """A check of the registry in a whole review's report: a summary to save, and its section."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from absorb_cli.common.citations import REGISTRY, cited
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.prose import paragraph
 from absorb_cli.document import blocks
-from absorb_cli.document.blocks import Block, Bullets, Group, Line, Paragraph, Point, Section, Table
+from absorb_cli.document.blocks import Block, Bullets, Group, Paragraph, Point, Section, Table
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import Source
 from absorb_cli.reading.whole.table import read_whole
@@ -16,7 +18,7 @@ from absorb_cli.registry.checking import ABSENCE, Lookup, RegistryCheck
 from absorb_cli.registry.offers import plain_offers
 from absorb_cli.registry.slots import read_holdings
 from absorb_cli.registry.store import open_records
-from absorb_cli.studies.review import RegistryRows, RegistrySummary, ReviewTable
+from absorb_cli.studies.review import RegistrySummary, ReviewTable
 
 # A report is read, and a long list is better searched in the JSON.
 MOST_LISTED = 100
@@ -42,7 +44,11 @@ def _summary(check: RegistryCheck) -> RegistrySummary:
         coverage=f"{held}, {words.dates_text(check)}",
         linking=words.linking_text(check),
         findings=tuple(f"{text}: {count:,}." for text, count in words.finding_counts(check)),
-        cautions=tuple(f"{link.study}: {caution}" for link in links for caution in link.cautions),
+        cautions=tuple(
+            caution if caution.startswith(link.study) else f"{link.study}: {caution}"
+            for link in links
+            for caution in link.cautions
+        ),
         leads=tuple(_lead(gap) for gap in check.gaps if gap.candidates),
         compared=words.comparing_text(check),
         differences=tuple(
@@ -72,20 +78,20 @@ def sections(found: RegistrySummary | None) -> list[Section]:
         _bullets("Before using a record", found.cautions),
         _table(
             "The likeliest registered outcome for each gap that has one",
-            ["Study", "Outcome", "In the record", "Posted"],
-            found.leads,
+            ["The gap, and what it may be", "Posted"],
+            [(study, f"{name} – {listed}", posted) for study, name, listed, posted in found.leads],
         ),
         paragraph(found.compared, words.MAY_DIFFER * bool(found.differences)),
         _table(
             "Results that differ from the posted ones",
-            ["Study", "Outcome", "In the review", "In the record"],
+            ["Outcome", "In the review", "In the record"],
             found.differences,
         ),
         found.lacking_note,
         _table(
             "Trials that the review does not list",
-            ["Registration", "Title", "Conditions; interventions", "State"],
-            found.lacking,
+            ["Trial", "Conditions; interventions", "State"],
+            [("", f"{number}: {title}", *rest) for number, title, *rest in found.lacking],
         ),
         Paragraph(found.credit, "aside"),
     ]
@@ -121,8 +127,12 @@ def _lead(gap: Lookup) -> tuple[str, str, str, str]:
     return slot.study, slot.title, listed, posted
 
 
-def _table(caption: str, header: list[str], rows: RegistryRows) -> Table | None:
-    lines: list[Line] = [[*map(blocks.words, row)] for row in rows[:MOST_LISTED]]
-    more = len(rows[MOST_LISTED:])
-    note = f"{more:,} more are not shown." if more else ""
-    return Table([*map(blocks.words, header)], [Group(lines, note=note)], caption) if rows else None
+def _table(caption: str, header: list[str], rows: Sequence[tuple[str, ...]]) -> Table | None:
+    """Each row opens with the title of its group."""
+    groups = [
+        Group([[*map(blocks.words, row[1:])] for row in own], title)
+        for title, own in groupby(rows[:MOST_LISTED], lambda row: row[0])
+    ]
+    if more := len(rows[MOST_LISTED:]):
+        groups[-1] = replace(groups[-1], note=f"{more:,} more are not shown.")
+    return Table([*map(blocks.words, header)], groups, caption) if rows else None

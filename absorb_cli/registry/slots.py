@@ -40,6 +40,8 @@ class Slot:
     is_gap: bool = True
     # Whether the result also stands in another analysis.
     is_repeated: bool = False
+    # Whether it comes from a `[[result]]`.
+    is_supplied: bool = False
     is_of_network: bool = False
     labels: tuple[str, ...] = SIDES
     effect: StudyEffect | None = None
@@ -95,13 +97,20 @@ def _of_review(table: ReviewTable, blanks: Mapping[str, Slot]) -> Iterator[Slot]
                 status=str(entry.status),
                 is_gap=entry.status not in AVAILABLE,
                 is_repeated=bool(analysis.reanalysis_of or analysis.part_of),
+                is_supplied=bool(entry.source),
                 effect=StudyEffect(entry.effect or 0.0, entry.error) if entry.error else None,
                 arms=entry.arms,
             )
 
 
 def _of_network(table: ArmTable, blanks: Mapping[str, Slot]) -> Iterator[Slot]:
-    for blank, cells in zip(blanks.values(), table.cells, strict=True):
-        for study, cell in zip(table.labels, cells, strict=True):
-            is_gap = cell.is_missing and cell.kind != CellKind.NOT_ESTIMABLE
-            yield replace(blank, study=study, status=str(cell.kind), is_gap=is_gap)
+    supplied = {(each.row, each.outcome) for each in table.supplied}
+    for j, blank in enumerate(blanks.values()):
+        for i, cell in enumerate(table.cells[j]):
+            yield replace(
+                blank,
+                study=table.labels[i],
+                status=str(cell.kind),
+                is_gap=cell.is_missing and cell.kind != CellKind.NOT_ESTIMABLE,
+                is_supplied=(i, j) in supplied,
+            )

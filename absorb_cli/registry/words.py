@@ -50,6 +50,8 @@ def result_text(slot: Slot, result: PostedResult) -> str:
 
 def own_text(slot: Slot) -> str:
     """The review's result."""
+    if slot.is_of_network:
+        return "a result"
     counts = " against ".join(f"{arm.events:g}/{arm.n:.0f}" for arm in own_counts(slot))
     return ", ".join(filter(None, [counts, effect_text(slot, slot.effect)]))
 

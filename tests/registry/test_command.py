@@ -85,6 +85,7 @@ def test_a_result_that_is_taken_fills_its_gap_and_is_credited(decide, registry, 
     assert studies.standard_errors[0, 1] == pytest.approx(((merged_variance + 4) / 50) ** 0.5, 1e-5)
     assert "National Library of Medicine" in " ".join(studies.choices)
     assert {study for study, _ in gaps_of(registry())} == {"Cruz 2017"}
+    assert "Delete it first" in registry(*AHN, "Death", "--take", "1").stderr
 
 
 def test_a_mark_is_the_reviewers_and_its_note_the_records(decide, registry):
