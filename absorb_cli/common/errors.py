@@ -20,6 +20,7 @@ _NOTES = frozenset(
         "repeats_averaged",
         "tables_matched",
         "baseline_columns",
+        "own_result",
     }
 )
 

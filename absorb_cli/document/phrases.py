@@ -10,9 +10,11 @@ from absorb_cli.common.arrays import Floats
 from absorb_cli.document import wording
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.missing_words import KIND_WORDS
+from absorb_cli.frequentist.revman import SubgroupTest
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.posterior.intervals import LARGEST_LOG
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.synthesis import Pooling
 from absorb_cli.studies.table import CellKind, Studies, cell_kinds
 
 NOT_CONVERGED = "Not converged: do not rely on these results"
@@ -39,6 +41,12 @@ ZONE_NAMES = {
         "Higher, significant",
     ),
 }
+_METHODS = {"IV": "inverse variance", "MH": "Mantel–Haenszel", "Peto": "Peto's method"}
+_MODELS = {
+    "none": "fixed effect",
+    "DL": "random effects by DerSimonian and Laird",
+    "REML": "random effects by REML",
+}
 
 
 def typeset(numbers: str) -> str:
@@ -59,6 +67,18 @@ def symbol(parameter: str) -> str:
 def p_value(p: float) -> str:
     """With its sign, as in "= 0.012", and never rounded across 0.05."""
     return "< 0.001" if p < 0.001 else f"= {wording.number(p, 3 if p < 0.1 else 2, null=0.05)}"
+
+
+def pooling_text(pooling: Pooling) -> str:
+    return ", ".join(
+        [_METHODS[pooling.method], _MODELS[pooling.heterogeneity]]
+        + ["with Hartung and Knapp's interval"] * (pooling.interval == "HKSJ")
+        + [f"at {wording.level_text(pooling.level)}"] * (pooling.level != Pooling.level)
+    )
+
+
+def subgroup_test_text(test: SubgroupTest) -> str:
+    return f"χ² = {test.q:.2f}, df = {test.df}, p {p_value(test.p)}"
 
 
 def model_label(model: str) -> str:

@@ -5,6 +5,7 @@ The formulas are those of Deeks and Higgins, "Statistical algorithms in Review M
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -69,6 +70,16 @@ def pool(rows: Sequence[PlotRow], measure: str | None, pooling: Pooling) -> Pool
         margin = scipy.special.stdtrit(df, tail) * math.sqrt(scatter)
     lower, upper = estimate - float(margin), estimate + float(margin)
     return Pooled(estimate, math.sqrt(variance), lower, upper, tau2, q, i2)
+
+
+def pool_subgroups(
+    rows: Sequence[PlotRow], measure: str | None, pooling: Pooling
+) -> dict[str, Pooled]:
+    """By name, each with a τ² of its own."""
+    groups = defaultdict(list)
+    for row in (row for row in rows if row.subgroup):
+        groups[row.subgroup].append(row)
+    return {name: pool(own, measure, pooling) for name, own in groups.items()}
 
 
 def subgroup_test(subgroups: Sequence[Pooled]) -> SubgroupTest | None:

@@ -20,6 +20,7 @@ from absorb_cli.reading.compare.comparison_rows import keep_the_comparison, requ
 from absorb_cli.reading.compare.estimates import Estimates, checked, estimate_analysis
 from absorb_cli.reading.compare.joining import joined_studies
 from absorb_cli.reading.compare.network import arm_table, keep_the_network
+from absorb_cli.reading.compare.plot_rows import with_plot_rows
 from absorb_cli.reading.compare.row_choices import (
     keep_preferred,
     mark_crossovers,
@@ -94,7 +95,8 @@ class Flow:
     def studies(self) -> Studies:
         review = self._choose(estimate_analysis)
         _check(review, self.outcomes)
-        return replace(joined_studies(review, self.outcomes), recipe=self._saved(review))
+        studies, own = joined_studies(review, self.outcomes), map(with_plot_rows, self.outcomes)
+        return replace(studies, recipe=self._saved(review), syntheses=tuple(filter(None, own)))
 
     def arms(self) -> ArmTable:
         review = self._choose(checked)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from absorb_cli.common.arrays import Flags, Floats
 from absorb_cli.common.errors import Notice
 from absorb_cli.studies.measures import Outcome
+from absorb_cli.studies.synthesis import Synthesis
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -123,6 +124,8 @@ class Studies:
     columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict, repr=False)
     recipe: Mapping[str, Any] = field(default_factory=dict, repr=False)
     column_notes: Mapping[str, ColumnNote] = field(default_factory=dict, repr=False)
+    # How a Cochrane review itself pools each outcome; empty for a sheet.
+    syntheses: tuple[Synthesis, ...] = field(default=(), repr=False)
     # By label: each reads the table again with another value for something that was assumed.
     alternatives: Mapping[str, Callable[[], "Studies"]] = field(default_factory=dict, repr=False)
 
@@ -208,7 +211,12 @@ def estimates_of(studies: Studies, outcome: int) -> tuple[Floats, Floats]:
 
 
 # These hold only for the whole table.
-_WITHOUT_PLACES: dict[str, Any] = {"gap_notes": (), "supplied": (), "alternatives": {}}
+_WITHOUT_PLACES: dict[str, Any] = {
+    "gap_notes": (),
+    "supplied": (),
+    "alternatives": {},
+    "syntheses": (),
+}
 _BY_CELL = ("effects", "standard_errors", "not_estimable", "non_significant", "unrelated")
 
 

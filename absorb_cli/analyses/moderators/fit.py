@@ -11,11 +11,13 @@ from absorb_cli.analyses.moderators.plan import Planned
 from absorb_cli.analyses.moderators.record import Difference, Level, Moderator, Term, fit_name
 from absorb_cli.analyses.pair import FittedPair, build_pair, fit_pair
 from absorb_cli.common.errors import Notice
+from absorb_cli.frequentist.revman import SubgroupTest, pool_subgroups, subgroup_test
 from absorb_cli.models.design.model import build_design_model, one_outcome_settings
 from absorb_cli.models.parameters import Draws
 from absorb_cli.sampling.run import Progress, titled
 from absorb_cli.settings import Settings
 from absorb_cli.studies.counts import is_missing
+from absorb_cli.studies.synthesis import PlotRow, Pooling
 from absorb_cli.studies.table import Studies
 
 
@@ -76,4 +78,22 @@ def _moderator(studies: Studies, plan: Planned, pair: FittedPair) -> Moderator:
     for second, first in itertools.combinations(plan.levels, 2):
         effect = term(f"{first} vs {second}", parameters[first], parameters[second])
         differences.append(Difference(**vars(effect), first=first, second=second))
-    return replace(found, levels=tuple(levels), differences=tuple(differences))
+    return replace(
+        found,
+        levels=tuple(levels),
+        differences=tuple(differences),
+        overall_test=_overall_test(studies, plan, pair.settings),
+    )
+
+
+def _overall_test(studies: Studies, plan: Planned, settings: Settings) -> SubgroupTest | None:
+    """A Cochrane review's own, or else among the subgroups' standard results."""
+    j, pooling = (
+        plan.outcome,
+        Pooling(heterogeneity="none" if settings.tau_prior == "zero" else "REML"),
+    )
+    cells = zip(studies.effects[:, j], studies.standard_errors[:, j], plan.values, strict=True)
+    rows = tuple(PlotRow(y, s, subgroup=str(v)) for y, s, v in cells if s > 0 and v is not None)
+    if studies.syntheses and (own := studies.syntheses[j]).pooling:
+        rows, pooling = own.rows, own.pooling
+    return subgroup_test([*pool_subgroups(rows, studies.outcomes[j].measure, pooling).values()])

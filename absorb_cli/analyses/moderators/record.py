@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from absorb_cli.frequentist.revman import SubgroupTest
 from absorb_cli.posterior.records import BeforeAfter, DMeasure, ModelFit
 
 Kind = Literal["subgroup", "moderator"]
@@ -54,6 +55,8 @@ class Moderator:
     centre: float | None = None
     at_centre: Term | None = None
     slope: Term | None = None
+    # Of all the subgroups at once, uncorrected. Early results have none.
+    overall_test: SubgroupTest | None = None
 
     @property
     def converged(self) -> bool:

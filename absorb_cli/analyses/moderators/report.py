@@ -9,6 +9,7 @@ from absorb_cli.analyses.moderators.words import (
     model_headings,
     number_cells,
     outcome_of,
+    overall_test_text,
     rows_of,
     term_label,
     title,
@@ -16,7 +17,7 @@ from absorb_cli.analyses.moderators.words import (
     verdict,
 )
 from absorb_cli.analyses.pairwise.record import Result
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Answer, Block, Group, Line, Section, Shown, Table
 from absorb_cli.document.methods.paragraphs import effects_form
@@ -72,7 +73,7 @@ def table_note(result: Result, analysis: Moderator) -> str:
     if left_out := analysis.values.count(None):
         why = "no single value" + ("" if analysis.slope else ", or a subgroup with no estimate")
         note += f" Left out: {counted(left_out)} with {why}."
-    return note
+    return paragraph(overall_test_text(analysis), note)
 
 
 def methods_sentences(result: Result) -> list[str]:
@@ -86,6 +87,11 @@ def methods_sentences(result: Result) -> list[str]:
         sentences.append(
             f"We compared subgroups by {joined(names)}, with a pooled effect for each subgroup and "
             f"{'no' if result.priors.is_common_effect else 'a common'} between-study variance."
+        )
+    if any(analysis.overall_test for analysis in result.moderators):
+        sentences.append(
+            "We tested for any difference by Cochran's Q among the subgroups' uncorrected results, "
+            "each pooled on its own."
         )
     if names := [*columns["moderator"]]:
         sentences.append(

@@ -13,6 +13,7 @@ from absorb_cli.common.prose import counted, figure, listed, paragraph
 from absorb_cli.common.terminal import stacked
 from absorb_cli.document import wording
 from absorb_cli.document.conclusions import UNCONVERGED, unsuited_verdict
+from absorb_cli.document.phrases import subgroup_test_text
 from absorb_cli.models.families import family_of
 from absorb_cli.models.parameters import UNCORRECTED
 from absorb_cli.studies.counts import is_missing
@@ -153,6 +154,13 @@ def _subject(analysis: Moderator, terms: Sequence[Term]) -> str:
     return f"The differences {names} are" if terms[1:] else f"The difference {names} is"
 
 
+def overall_test_text(analysis: Moderator) -> str:
+    test = analysis.overall_test
+    return (
+        f"Test for subgroup differences, uncorrected: {subgroup_test_text(test)}." if test else ""
+    )
+
+
 def model_headings(analysis: Moderator) -> list[str]:
     return ["Uncorrected", "Corrected", "D"] if len(analysis.models) > 1 else ["Uncorrected"]
 
@@ -180,6 +188,7 @@ def table_lines(result: Result, analysis: Moderator) -> list[str]:
         return [*table, f"  Missing results: {missing_text(result, analysis, analysis.at_centre)}"]
     levels = [row(level, missing_text(result, analysis, level)) for level in analysis.levels]
     lines = stacked([[corner, "Missing", *headings], *levels])
+    lines += [f"  {told}"] if (told := overall_test_text(analysis)) else []
     shown, heading = list(analysis.differences), differences_heading(outcome)
     if len(shown) > MOST_DIFFERENCES_SHOWN:
         shown = [term for term in shown if _status(term)]

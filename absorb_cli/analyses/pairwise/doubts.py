@@ -1,5 +1,7 @@
 """Warnings about a fit: before sampling, and from a finished result, however long ago saved."""
 
+from collections.abc import Iterator
+
 import scipy
 
 from absorb_cli.analyses.moderators.record import fit_name
@@ -9,12 +11,15 @@ from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import joined, quoted, separated
 from absorb_cli.document import wording
 from absorb_cli.document.methods import words_for
+from absorb_cli.document.phrases import pooling_text
 from absorb_cli.frequentist.estimate import Estimate
 from absorb_cli.frequentist.mantel_haenszel import mantel_haenszel
+from absorb_cli.frequentist.revman import pool
+from absorb_cli.frequentist.standard import standard_result
 from absorb_cli.models.cautions import prior_warnings
 from absorb_cli.models.families import family_of
 from absorb_cli.posterior.cochrane_reference import NON_NEGLIGIBLE
-from absorb_cli.posterior.intervals import shown
+from absorb_cli.posterior.intervals import shown, significant_sign
 from absorb_cli.posterior.modes import two_modes, two_peaks_in
 from absorb_cli.posterior.prediction import side_beyond
 from absorb_cli.settings import Settings
@@ -35,7 +40,32 @@ def warnings_before_fit(studies: Studies, settings: Settings) -> list[Notice]:
         *prior_warnings(studies, settings),
         *family_of(settings.model).warnings(studies, settings),
         *_threshold_warnings(studies, settings),
+        *_own_results(studies, settings.level),
     ]
+
+
+def _own_results(studies: Studies, level: float) -> Iterator[Notice]:
+    """A Cochrane review's own pooled results, where they do not print as our standard ones."""
+    for j, own in enumerate(studies.syntheses):
+        outcome, rows = studies.outcomes[j], [row for row in own.rows if row.in_overall]
+        if not (own.pooling and own.has_total and rows and studies.estimated[:, j].any()):
+            continue
+        theirs, ours = pool(rows, outcome.measure, own.pooling), standard_result(studies, j, level)
+        ends = [shown(x, outcome) for x in (theirs.estimate, theirs.lower, theirs.upper)]
+        places = min(wording.decimals(ours.lower, ours.upper), 2 if outcome.is_ratio else 15)
+        texts = [
+            "{} ({})".format(*wording.interval_texts(estimate, lower, upper, outcome, places))
+            for estimate, lower, upper in (ends, (ours.estimate, ours.lower, ours.upper))
+        ]
+        if texts[0] != texts[1]:
+            is_alike = bool(significant_sign(theirs.lower, theirs.upper)) == ours.significant
+            yield Notice(
+                "own_result" if is_alike else "own_result_differs",
+                f'The review\'s own result for "{outcome.name}" is {texts[0]}, by '
+                f"{pooling_text(own.pooling)}. Our standard one, by REML, is {texts[1]}."
+                + " Only one of them is significant."
+                * (not is_alike),
+            )
 
 
 def _threshold_warnings(studies: Studies, settings: Settings) -> list[Notice]:

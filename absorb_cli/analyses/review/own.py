@@ -1,15 +1,14 @@
 """The review's own pooled results, worked out again from its rows by its own settings."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import replace
 
 from absorb_cli.analyses.review.record import AnalysisResult, OwnResult, OwnSubgroup
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice
 from absorb_cli.document.phrases import interval_text
-from absorb_cli.frequentist.revman import Pooled, pool, subgroup_test
+from absorb_cli.frequentist.revman import Pooled, pool, pool_subgroups, subgroup_test
 from absorb_cli.posterior.intervals import shown, significant_sign
 from absorb_cli.studies.measures import Outcome
 from absorb_cli.studies.review import ReviewAnalysis
@@ -41,14 +40,10 @@ def own_results(analysis: ReviewAnalysis, level: float) -> AnalysisResult:
     synthesis, outcome = synthesis_of(analysis), analysis.outcome
     pooled = overall(analysis, level) if synthesis.has_total else None
     found = AnalysisResult(own=OwnResult(*_as_shown(pooled, outcome)) if pooled else None)
-    groups = _by_subgroup(synthesis.rows if synthesis.has_subtotals else ())
-    if len(groups) > 1:
-        pooling = pooling_of(analysis, level)
-        each = {name: pool(rows, outcome.measure, pooling) for name, rows in groups.items()}
-        subgroups = (
-            OwnSubgroup(*_as_shown(own, outcome), name, len(groups[name]))
-            for name, own in each.items()
-        )
+    rows = synthesis.rows if synthesis.has_subtotals else ()
+    if len(each := pool_subgroups(rows, outcome.measure, pooling_of(analysis, level))) > 1:
+        counts = Counter(row.subgroup for row in rows)
+        subgroups = (OwnSubgroup(*_as_shown(own, outcome), k, counts[k]) for k, own in each.items())
         test = subgroup_test([*each.values()])
         found = replace(found, subgroups=tuple(subgroups), subgroup_test=test)
     if not (found.own and (stored := synthesis.stored)):
@@ -63,13 +58,6 @@ def own_results(analysis: ReviewAnalysis, level: float) -> AnalysisResult:
         + advice(" Unless you changed its studies here, check them against the review.")
     )
     return replace(found, matches_stored=False, warnings=(Notice("stored_total_differs", message),))
-
-
-def _by_subgroup(rows: Sequence[PlotRow]) -> dict[str, list[PlotRow]]:
-    groups = defaultdict(list)
-    for row in (row for row in rows if row.subgroup):
-        groups[row.subgroup].append(row)
-    return groups
 
 
 def _as_shown(

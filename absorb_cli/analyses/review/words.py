@@ -13,7 +13,6 @@ from absorb_cli.document import conclusions, phrases, wording
 from absorb_cli.document.blocks import NONE
 from absorb_cli.settings import RISK_MEASURES
 from absorb_cli.studies.review import AVAILABLE, UNNAMED, ReviewAnalysis, Status
-from absorb_cli.studies.synthesis import Pooling
 
 FINDING_WORDS = {
     Finding.AT_RISK: "At risk",
@@ -40,12 +39,6 @@ STATUS_WORDS = {
     Status.UNRELATED: "unrelated gap",
 }
 PRESSING = (Finding.AT_RISK, Finding.IN_DOUBT, Finding.WORTH_CHECKING)
-_METHODS = {"IV": "inverse variance", "MH": "Mantel–Haenszel", "Peto": "Peto's method"}
-_MODELS = {
-    "none": "fixed effect",
-    "DL": "random effects by DerSimonian and Laird",
-    "REML": "random effects by REML",
-}
 
 
 def results_of(each: Assessed) -> dict[str, OwnResult | Posterior]:
@@ -96,14 +89,6 @@ def absolute_sentence(each: Assessed) -> str:
                 told.append("corrected, " * (name != "own") + risks.difference_text(risk, baseline))
     control = f"{risks.per_thousand(baseline)} per {risks.PER:,}"
     return f"From {control} with the control: {'; '.join(told)}." * bool(told)
-
-
-def pooling_text(pooling: Pooling) -> str:
-    return ", ".join(
-        [_METHODS[pooling.method], _MODELS[pooling.heterogeneity]]
-        + ["with Hartung and Knapp's interval"] * (pooling.interval == "HKSJ")
-        + [f"at {wording.level_text(pooling.level)}"] * (pooling.level != Pooling.level)
-    )
 
 
 def gaps_text(each: Assessed) -> str:

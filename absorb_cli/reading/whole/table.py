@@ -13,8 +13,8 @@ from absorb_cli.reading.compare.choice import find_analysis, one_subgroup, prope
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.compare.explanation import columns_used
 from absorb_cli.reading.compare.joining import joined_studies
+from absorb_cli.reading.compare.plot_rows import with_plot_rows
 from absorb_cli.reading.compare.study_notes import notes_on
-from absorb_cli.reading.effect_sizes import Arms, CountArm, estimate_of
 from absorb_cli.reading.flow import Flow
 from absorb_cli.reading.options import ALL, AUTO, ReadOptions
 from absorb_cli.reading.problems import ProblemsError
@@ -35,7 +35,6 @@ from absorb_cli.studies.review import (
     Status,
 )
 from absorb_cli.studies.scarcity import is_unitless
-from absorb_cli.studies.synthesis import PlotRow, Synthesis
 from absorb_cli.studies.table import Studies
 
 _NO_TOTAL = "The review does not pool these studies, and neither do we."
@@ -169,7 +168,7 @@ class _AnalysisReader:
             part_of=whole.number if is_listed else "",
             obstacle=obstacle,
             is_unread=bool(found.problems) and obstacle not in (_NO_TOTAL, _ONLY_SUBTOTALS),
-            synthesis=_synthesis(found),
+            synthesis=with_plot_rows(found),
             is_main=bool({analysis.number, whole.number} & self._main),
             threshold=said.threshold,
             view=ReviewersView(
@@ -247,25 +246,6 @@ def _obstacle(found: Estimates) -> str:
     if found.problems:
         return "It could not be read: " + ProblemsError(found.problems).message
     return ""
-
-
-def _synthesis(found: Estimates) -> Synthesis | None:
-    """With the plot's rows, which stay apart even where they are one study's."""
-    analysis, rows = found.analysis, []
-    if not analysis.synthesis or found.problems:
-        return analysis.synthesis
-    for record in analysis.records:
-        results: list[Any] = [arm.result for arm in record.arms]
-        result = record.effect or (Arms(*results) if record.has_result else None)
-        if result and (
-            own := estimate_of(result, found.measure, analysis.formulas, peto=analysis.peto)
-        ):
-            is_counted = isinstance(result, Arms) and isinstance(results[0], CountArm)
-            counts: Any = (*results[0], *results[1]) if is_counted else None
-            name = analysis.subgroups.get(record.subgroup) or record.subgroup
-            rows.append(PlotRow(own.effect, own.error, counts, name, record.in_overall))
-    stored = analysis.synthesis.stored if found.measure == analysis.measure else None
-    return replace(analysis.synthesis, rows=tuple(rows), stored=stored)
 
 
 def _recipe_followed(flow: Flow, review: Review) -> dict[str, Any]:

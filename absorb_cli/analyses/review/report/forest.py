@@ -135,15 +135,13 @@ def _footnote(each: Assessed) -> str:
     if own and own.q:
         parts.append(f"Heterogeneity: τ² = {own.tau2:.2g}, I² = {own.i2:.0%}.")
     if test:
-        parts.append(
-            f"Subgroup differences: χ² = {test.q:.2f}, df = {test.df}, p {phrases.p_value(test.p)}."
-        )
+        parts.append(f"Subgroup differences: {phrases.subgroup_test_text(test)}.")
     return " ".join(parts)
 
 
 def _caption(each: Assessed) -> str:
     analysis, found = each.analysis, each.found
-    pooling = words.pooling_text(pooling_of(analysis, each.settings.level))
+    pooling = phrases.pooling_text(pooling_of(analysis, each.settings.level))
     whose = "review's own" if words.has_own_settings(analysis) else "standard"
     return paragraph(
         f"Analysis {analysis.number}.",

@@ -17,7 +17,7 @@ from absorb_cli.analyses.review.own import pooling_of
 from absorb_cli.analyses.review.record import ReviewResult
 from absorb_cli.common.citations import EGGER, PAGE, cited
 from absorb_cli.common.prose import counted, joined, listed, paragraph, separated
-from absorb_cli.document import wording
+from absorb_cli.document import phrases, wording
 from absorb_cli.document.methods import words_for
 from absorb_cli.document.methods.paragraphs import (
     effects_form,
@@ -87,7 +87,7 @@ def _eligibility(result: ReviewResult, every: Sequence[Assessed]) -> list[str]:
 
 def _own_results(every: Sequence[Assessed]) -> list[str]:
     pooled = [each for each in every if each.found.own]
-    ways = Counter(words.pooling_text(pooling_of(x.analysis, x.settings.level)) for x in pooled)
+    ways = Counter(phrases.pooling_text(pooling_of(x.analysis, x.settings.level)) for x in pooled)
     told = [way + f" ({count:,})" * (len(ways) > 1) for way, count in ways.most_common()]
     if not told:
         return []
