@@ -30,9 +30,11 @@ interface Props {
 
 type Step = "open" | "sheet" | "gaps" | "model" | "results";
 
-/** A review as the page shows it. The three were fetched together. */
+/** A review as the page shows it. These were fetched together. */
 interface Shown {
   review: Server.SavedReview;
   reading: Server.ReviewReading;
   run: Server.RunReport;
+  /** Only where it is assessed as a whole review. */
+  whole: Server.WholeReviewView | null;
 }

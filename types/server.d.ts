@@ -318,6 +318,75 @@ declare namespace Server {
     same_as: string;
     studies: number;
   }
+  interface SharedQuestion {
+    answer: string;
+    choices: Array<string>;
+    number: string;
+    text: string;
+  }
+  interface AnalysisQuestion {
+    answer: string;
+    applies: boolean;
+    choices: Array<string>;
+    note: string;
+    number: string;
+    proposed: string;
+    reason: string;
+    standing: string;
+    text: string;
+  }
+  interface WholeCell {
+    is_gap: boolean;
+    note: string;
+    status: string;
+  }
+  interface WholeAnalysis {
+    cells: Record<string, WholeCell>;
+    chance: string;
+    column_mark: string;
+    comparison: string;
+    eligibility: string;
+    eligible: string;
+    favoured: string;
+    finding: string;
+    is_main: boolean;
+    is_part: boolean;
+    is_pressing: boolean;
+    is_reanalysis: boolean;
+    is_waiting: boolean;
+    judgement: string;
+    may_be_reanalysis: boolean;
+    measure: string;
+    missing: string;
+    name: string;
+    note: string;
+    number: string;
+    own: string;
+    proposed: string;
+    questions: Array<AnalysisQuestion>;
+    rank: number;
+    results: Array<[string, string]>;
+    studies: number;
+    threshold: string;
+    verdict: string;
+  }
+  interface TrialLetter {
+    letter: string;
+    study: string;
+    wanted: number;
+  }
+  interface WholeReviewView {
+    analyses: Array<WholeAnalysis>;
+    eligible: string;
+    eligible_choices: Array<FieldChoice>;
+    headline: Array<string>;
+    judgements: Array<string>;
+    problem: string;
+    shared_questions: Array<SharedQuestion>;
+    studies: Array<string>;
+    trials: Array<TrialLetter>;
+    warnings: Array<string>;
+  }
   interface Progress {
     doing: string;
     done: null | number;
@@ -457,6 +526,13 @@ declare namespace Server {
     outcome: number;
     value?: Array<string> | boolean | string;
   }
+  interface SetForAnalysis {
+    kind: "SetForAnalysis";
+    analysis?: string;
+    key: "eligible" | "favoured" | "judgement" | "main" | "note" | "notes" | "reanalysis" | "rob_me" | "threshold";
+    question?: string;
+    value?: Array<string> | boolean | string;
+  }
   interface ClearColumn {
     kind: "ClearColumn";
     alone?: boolean;
@@ -579,6 +655,17 @@ declare namespace Server {
     reason?: string;
     study: string;
   }
+  interface MarkResults {
+    kind: "MarkResults";
+    analysis?: string;
+    mark?: string;
+    note?: string;
+    study?: string;
+  }
+  interface SetWholeReview {
+    kind: "SetWholeReview";
+    is_whole: boolean;
+  }
   type Edit =
     | AcceptResult
     | AddOutcome
@@ -592,12 +679,14 @@ declare namespace Server {
     | GiveRole
     | LinkStudy
     | MarkGap
+    | MarkResults
     | RemoveMark
     | RemoveOutcome
     | RemoveStudy
     | RenameOutcome
     | SetAnalysed
     | SetArmDetail
+    | SetForAnalysis
     | SetIncluded
     | SetKey
     | SetLayout
@@ -605,6 +694,7 @@ declare namespace Server {
     | SetRule
     | SetTreatments
     | SetView
+    | SetWholeReview
     | SettleDoubt
     | SplitOutcome
     | TakeColumns
@@ -615,6 +705,7 @@ declare namespace Server {
     | RenameOutcome
     | SetAnalysed
     | SetArmDetail
+    | SetForAnalysis
     | SetKey
     | SetLayout
     | SetOption

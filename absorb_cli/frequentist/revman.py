@@ -21,7 +21,7 @@ from absorb_cli.studies.synthesis import PlotRow, Pooling
 
 @dataclass(frozen=True)
 class Pooled:
-    """On the analysis scale. `se` is the Wald error, whatever the interval. `i2` is from 0 to 1."""
+    """On the analysis scale. `se` is that behind the interval. `i2` is from 0 to 1."""
 
     estimate: float
     se: float
@@ -66,8 +66,8 @@ def pool(rows: Sequence[PlotRow], measure: str | None, pooling: Pooling) -> Pool
     margin = scipy.special.ndtri(tail) * math.sqrt(variance)
     # Equal effects would give Hartung and Knapp's interval no width.
     if pooling.interval == "HKSJ" and pooling.heterogeneity != "none" and np.ptp(effects) > 0:
-        scatter = np.average((effects - estimate) ** 2, weights=weights) / df
-        margin = scipy.special.stdtrit(df, tail) * math.sqrt(scatter)
+        variance = float(np.average((effects - estimate) ** 2, weights=weights)) / df
+        margin = scipy.special.stdtrit(df, tail) * math.sqrt(variance)
     lower, upper = estimate - float(margin), estimate + float(margin)
     return Pooled(estimate, math.sqrt(variance), lower, upper, tau2, q, i2)
 

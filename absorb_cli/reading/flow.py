@@ -104,7 +104,11 @@ class Flow:
 
     def whole(self, choose: Choice) -> Review:
         """Set `outcomes` for a whole review, where one with faults stops no other."""
-        review = self._choose(_as_the_review_pools, choose)
+        # Such a recipe's [[outcome]]s give keys to a Cochrane review's analyses, and choose none.
+        is_open = self.recipe.review and not self.recipe.outcomes
+        review = self._choose(
+            _as_the_review_pools, lambda own, wanted: choose(own, None if is_open else wanted)
+        )
         check_outcomes(review, self.outcomes)
         faults = [each.problems for each in self.outcomes]
         raise_problems([*review.problems, *(p for own in faults for p in own if all(faults))])

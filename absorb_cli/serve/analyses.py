@@ -17,9 +17,11 @@ from typing import Any
 from absorb_cli.analyses.analysis import AnyAnalysis
 from absorb_cli.analyses.kinds import kind_of_recipe
 from absorb_cli.analyses.outputs import has_current_sensitivity, outdated_files
+from absorb_cli.analyses.pairwise.kind import PAIRWISE
+from absorb_cli.analyses.review.kind import LETTERS_FILE
 from absorb_cli.common.errors import InputError
-from absorb_cli.reading.files.source import DATA_ROWS, settings_name
-from absorb_cli.serve.documents import is_network
+from absorb_cli.reading.files.source import DATA_ROWS, settings_name, study_list_name
+from absorb_cli.serve.documents import is_network, is_whole_review
 from absorb_cli.serve.replies import Results
 from absorb_cli.serve.runs import Command, CommandRun
 from absorb_cli.serve.workspace import ConflictError, NotHereError, ReviewFolder, digest_of
@@ -48,18 +50,18 @@ class Analyses:
 
     @property
     def kind(self) -> AnyAnalysis:
-        return kind_of_recipe(self.is_network)
+        return kind_of_recipe(self.is_network, is_whole_review(self.review.document()))
 
     @property
     def folder(self) -> Path:
-        return self.review.path / ("network-results" if self.is_network else "results")
+        return self.review.path / "-".join(filter(None, [self.kind.label, "results"]))
 
     def commands(self, task: str) -> list[Command]:
         """To be run in the review's folder."""
         recipe, folder = RECIPE_FILE, self.folder.name
         if task == FIT:
             return [[self.kind.command, recipe, "-o", folder, "--report"]]
-        if task == SENSITIVITY and not self.is_network:
+        if task == SENSITIVITY and self.kind is PAIRWISE:
             # The fit's own recipe has its seed.
             return [["sensitivity", f"{folder}/{recipe}", "-o", folder], ["report", folder]]
         raise InputError(f'This review has no analysis called "{task}".')
@@ -84,7 +86,7 @@ class Analyses:
         return CommandRun(commands, self.review.path, record, held.pop_all())
 
     def describe(self) -> Results:
-        tasks = [FIT] if self.is_network else [FIT, SENSITIVITY]
+        tasks = [FIT, SENSITIVITY] if self.kind is PAIRWISE else [FIT]
         record = self._current_record()
         return {
             "revision": self.review.revision(),
@@ -113,7 +115,9 @@ class Analyses:
     def _offered(self) -> list[str]:
         if not (self.folder / RESULT_FILE).is_file():
             return []
-        names = (REPORT_FILE, WORD_FILE, self.kind.estimates_file, SUMMARY_FILE)
+        names = dict.fromkeys(
+            [REPORT_FILE, WORD_FILE, self.kind.estimates_file, SUMMARY_FILE, LETTERS_FILE]
+        )
         return [*(name for name in names if (self.folder / name).is_file()), ARCHIVE_FILE]
 
     def _version(self) -> str | None:
@@ -129,7 +133,9 @@ class Analyses:
         sheet, outdated = self.review.sheet_path(), outdated_files(self.folder)
         beside = [sheet]
         if sheet.name.endswith(DATA_ROWS):
-            beside.append(sheet.with_name(settings_name(sheet.name)))
+            beside += [
+                sheet.with_name(name(sheet.name)) for name in (settings_name, study_list_name)
+            ]
         receipts = (p.parent.glob(f"{HIDDEN_FOLDER}/{glob.escape(p.name)}.*") for p in outdated)
         left_out = set(outdated).union(*receipts)
         buffer = io.BytesIO()

@@ -62,6 +62,7 @@ def build_app(workspace: Workspace, tokens: Tokens) -> ASGIApp:
             Route(f"{review}/cells", _cells),
             Route(f"{review}/treatments", _treatments),
             Route(f"{review}/registry", _registry, methods=["GET", "POST"]),
+            Route(f"{review}/whole", _whole),
             Route(f"{review}/run", _run, methods=["GET", "POST", "DELETE"]),
             Route(f"{review}/files/{{file}}", _file),
         ],
@@ -132,6 +133,10 @@ def _registry(request: Request) -> Response:
     row = _count(request, "row") if "row" in query else None
     choice = registry.RegistryChoice(_count(request, "candidate"), row, query.getlist("arm"))
     return _json(registry.lookup(review, query["study"], query.get("outcome", ""), choice))
+
+
+def _whole(request: Request) -> Response:
+    return _json(_desk(request).whole(_review_of(request)))
 
 
 def _run(request: Request) -> Response:

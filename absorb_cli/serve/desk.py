@@ -20,6 +20,7 @@ from absorb_cli.serve.runs import CommandRun, RunState
 from absorb_cli.serve.sheets import SheetView
 from absorb_cli.serve.views import columns
 from absorb_cli.serve.views.readings import Readings
+from absorb_cli.serve.views.whole_review import whole_review
 from absorb_cli.serve.vocabulary import sample_path
 from absorb_cli.serve.voice import on_page
 from absorb_cli.serve.workspace import RUNNING, ConflictError, ReviewFolder, Workspace
@@ -117,6 +118,9 @@ class Desk:
     def treatments(self, review: ReviewFolder, outcome: int) -> list[replies.NamedArm]:
         _, source, document = self._state_of(review)
         return self._readings.treatments(source, document, outcome)
+
+    def whole(self, review: ReviewFolder) -> replies.WholeReviewView:
+        return whole_review(*self._state_of(review)[1:], Analyses(review).folder)
 
     def run(self, review: ReviewFolder) -> replies.RunReport:
         task, inputs, run = self._latest.get(review.path, ("", "", None))

@@ -118,6 +118,10 @@ def is_network(document: Document) -> bool:
     return document.get("network") is True
 
 
+def is_whole_review(document: Document) -> bool:
+    return document.get("review") is True and not is_network(document)
+
+
 def key_of(document: Document, position: int, key: str) -> Any:
     """An outcome's own value, or else the one at the top."""
     own = document["outcome"][position]

@@ -9,7 +9,7 @@ from pathlib import Path, PurePath, PureWindowsPath
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.common.prose import listed, quoted
 from absorb_cli.reading.files.decoding import decode
-from absorb_cli.reading.files.source import DATA_ROWS, settings_name
+from absorb_cli.reading.files.source import DATA_ROWS, settings_name, study_list_name
 from absorb_cli.reading.limits import MAX_FILE_BYTES, MAX_RECIPE_BYTES, MEGABYTE
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.read import (
@@ -22,6 +22,7 @@ from absorb_cli.reading.read import (
     source_from_bytes,
 )
 from absorb_cli.reading.recipes.loading import is_recipe
+from absorb_cli.reading.recipes.recipe import BLANK
 from absorb_cli.reading.recipes.writing import Document, recipe_text
 from absorb_cli.serve.documents import checked_document, recipe_so_far
 from absorb_cli.serve.workspace import ReviewFolder, Workspace, is_plain_name
@@ -174,11 +175,14 @@ def _spelled_out(source: Source, document: Document) -> Document:
         with suppress(InputError):
             given = replace(source, recipe=recipe)
             draft = draft_recipe(given, ReadOptions(), for_network=recipe.network)
+            if recipe.review and draft.document.get("outcomes") == BLANK:
+                del draft.document["outcomes"]
             return draft.document | {"fit": document.get("fit", {})}
     return document
 
 
 def _write(review: ReviewFolder, source: Source, document: Document) -> list[Notice]:
     settings = {settings_name(source.name): source.settings} if source.settings else {}
+    settings |= {study_list_name(source.name): source.study_list} if source.study_list else {}
     text = recipe_text({"file": source.name} | {k: v for k, v in document.items() if k != "file"})
     return review.write({source.name: source.content, **settings, RECIPE_FILE: text})

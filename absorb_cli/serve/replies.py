@@ -409,6 +409,88 @@ class NamedArm(TypedDict):
     same_as: str
 
 
+# A whole review
+
+
+class SharedQuestion(TypedDict):
+    """One of ROB-ME's, with the `answer` that the recipe gives in this very place."""
+
+    number: str
+    text: str
+    choices: list[str]
+    answer: str
+
+
+class AnalysisQuestion(SharedQuestion):
+    """`standing` is the reviewer's answer from anywhere, as from the marks. It is never ours."""
+
+    applies: bool
+    standing: str
+    proposed: str
+    reason: str
+    note: str
+
+
+class WholeCell(TypedDict):
+    status: str
+    is_gap: bool
+    note: str
+
+
+class WholeAnalysis(TypedDict):
+    """`rank` is least for the most pressing. `cells` are by eligible study."""
+
+    number: str
+    name: str
+    comparison: str
+    measure: str
+    is_main: bool
+    is_part: bool
+    is_reanalysis: bool
+    may_be_reanalysis: bool
+    is_waiting: bool
+    is_pressing: bool
+    rank: int
+    studies: int
+    missing: str
+    finding: str
+    verdict: str
+    eligibility: str
+    chance: str
+    own: str
+    results: list[tuple[str, str]]
+    cells: dict[str, WholeCell]
+    column_mark: str
+    eligible: str
+    favoured: str
+    threshold: str
+    questions: list[AnalysisQuestion]
+    proposed: str
+    judgement: str
+    note: str
+
+
+class TrialLetter(TypedDict):
+    study: str
+    wanted: int
+    letter: str
+
+
+class WholeReviewView(TypedDict):
+    """There is no `headline`, and there are no `trials`, while any analysis waits for a fit."""
+
+    problem: str
+    headline: list[str]
+    warnings: list[str]
+    studies: list[str]
+    analyses: list[WholeAnalysis]
+    trials: list[TrialLetter]
+    eligible: str
+    eligible_choices: list[FieldChoice]
+    judgements: list[str]
+    shared_questions: list[SharedQuestion]
+
+
 # Its analyses
 
 

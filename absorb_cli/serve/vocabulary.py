@@ -29,6 +29,10 @@ SAMPLES = {
         "A network of treatments",
         "66 trials of depression in primary care, with a row for each arm.",
     ),
+    "depression_review.toml": (
+        "A whole review",
+        "16 analyses of 23 trials in a RevMan file, for its ROB-ME assessment.",
+    ),
 }
 
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from absorb_cli.analyses.review.jobs import FIT_FILE, NAME_LENGTH, FitOutcome, FitTask, outcome_from
@@ -73,15 +74,20 @@ def run_in_folder(
 ) -> dict[str, FitOutcome | Failure]:
     """Those that the folder holds are not made again, and any that are no longer needed go."""
     run_tasks(tasks, folder, execution, progress, names=[FIT_FILE], preload=_PRELOAD)
-    states = task_states(tasks, folder.path)
+    needed = {task.name for task in tasks}
     for path in folder.path.iterdir():
-        if path.name not in states and re.fullmatch(f"[0-9a-f]{{{NAME_LENGTH}}}", path.name):
+        if path.name not in needed and re.fullmatch(f"[0-9a-f]{{{NAME_LENGTH}}}", path.name):
             ledger.discard(ledger.task_folder(folder, path.name))
+    return kept_fits(tasks, folder.path)
+
+
+def kept_fits(tasks: Sequence[FitTask], folder: Path) -> dict[str, FitOutcome | Failure]:
+    """With no fitting: one that the folder lacks counts as failed."""
     return {
-        name: outcome_from(read_saved(folder.path / name / FIT_FILE))
+        name: outcome_from(read_saved(folder / name / FIT_FILE))
         if state.status == "finished"
         else Failure(state.cause or "")
-        for name, state in states.items()
+        for name, state in task_states(tasks, folder).items()
     }
 
 

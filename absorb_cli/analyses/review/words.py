@@ -101,7 +101,7 @@ def eligibility_sentence(each: Assessed) -> str:
     analysis = each.analysis
     counts = {
         "reported it": len(analysis.having(*AVAILABLE)),
-        "withheld it, in the reviewers' judgement": len(each.withheld),
+        "withheld it (in the reviewers' judgement)": len(each.withheld),
         "lack it for reasons not yet assessed": len(each.unclear),
         "lack it for a reason unrelated to the result": len(analysis.having(Status.UNRELATED)),
     }

@@ -13,7 +13,9 @@ from absorb_cli.studies.measures import parse_measure
 
 def applied_document(review: Review, outcomes: Sequence[Estimates], is_network: bool) -> Document:
     """But for its file and its `[fit]`. `outcomes` are those chosen, if any were."""
-    recipe = replace(review.recipe, file="", sha256="", fit={}, outcomes=(), network=is_network)
+    recipe = replace(
+        review.recipe, file="", sha256="", fit={}, outcomes=(), network=is_network, review=False
+    )
     if not review.keeps_every_study:
         named = (
             replace(o.analysis.recipe, name=_reference(review, o.analysis, o.analysis.number))

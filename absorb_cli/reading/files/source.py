@@ -133,7 +133,7 @@ def package_files(archive: Archive) -> tuple[bytes, bytes | None, bytes | None]:
         )
     holder, name = found[0]
     settings = settings_name(name)
-    lists = (each for each in holder.names if Path(each).name == _study_list_name(Path(name)))
+    lists = (each for each in holder.names if Path(each).name == study_list_name(Path(name).name))
     return (
         holder.read(name),
         holder.read(settings) if settings in holder.names else None,
@@ -141,8 +141,8 @@ def package_files(archive: Archive) -> tuple[bytes, bytes | None, bytes | None]:
     )
 
 
-def _study_list_name(data_rows: Path) -> str:
-    return data_rows.name.removesuffix(DATA_ROWS) + STUDY_LIST
+def study_list_name(data_rows_name: str) -> str:
+    return data_rows_name.removesuffix(DATA_ROWS) + STUDY_LIST
 
 
 def _study_list_near(file: Path) -> bytes | None:
@@ -150,7 +150,7 @@ def _study_list_near(file: Path) -> bytes | None:
         return None
     folder = file.resolve().parent
     study_data = folder.parent / folder.name.replace("analysis-data", "study-data")
-    places = (each / _study_list_name(file) for each in (folder, study_data))
+    places = (each / study_list_name(file.name) for each in (folder, study_data))
     return next((_bytes_of(place) for place in places if place.is_file()), None)
 
 

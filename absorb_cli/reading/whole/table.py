@@ -256,7 +256,8 @@ def _recipe_followed(flow: Flow, review: Review) -> dict[str, Any]:
         with_data = [each for each in flow.outcomes if each.analysis.records]
         document = applied_document(review, with_data, is_network=False)
     else:
-        bare = replace(recipe, file="", sha256="", fit={})
+        chosen = flow.recipe.outcomes if recipe.review else recipe.outcomes
+        bare = replace(recipe, file="", sha256="", fit={}, outcomes=chosen)
         document = document_from(bare, [*map(outcome_document, recipe.outcome)])
         document = outcome_document(recipe.defaults) | document
     return place | document | {"review": True}

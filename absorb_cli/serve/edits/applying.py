@@ -6,7 +6,7 @@ import msgspec
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.serve.documents import blanks_of
-from absorb_cli.serve.edits import columns, keys, options, outcomes, registry, studies
+from absorb_cli.serve.edits import columns, keys, options, outcomes, registry, studies, whole_review
 from absorb_cli.serve.edits.base import Work
 from absorb_cli.serve.views.fitness import option_problem
 from absorb_cli.serve.voice import capitalised, reason_of
@@ -21,6 +21,7 @@ FieldEdit = (
     | options.SetView
     | outcomes.RenameOutcome
     | outcomes.SetAnalysed
+    | whole_review.SetForAnalysis
 )
 AnyEdit = (
     FieldEdit
@@ -46,6 +47,8 @@ AnyEdit = (
     | studies.RemoveMark
     | studies.RemoveStudy
     | studies.SetIncluded
+    | whole_review.MarkResults
+    | whole_review.SetWholeReview
 )
 
 

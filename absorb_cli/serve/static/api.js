@@ -96,6 +96,9 @@ export const getLookup = (name, query) => request("GET", [name, "registry"], que
 /** @param {string} name @param {Query} query @returns {Promise<string[]>} */
 export const fetchRecords = (name, query) => request("POST", [name, "registry"], query);
 
+/** @param {string} name @returns {Promise<Server.WholeReviewView>} */
+export const getWhole = (name) => request("GET", [name, "whole"]);
+
 /** @param {string} name @returns {Promise<Server.RunReport>} */
 export const getRun = (name) => request("GET", [name, "run"]);
 

@@ -7,6 +7,9 @@ import { offerFiles } from "./files.js";
 import { button, callout, stepLink, worded } from "./parts.js";
 import { placeIn, placeOf, STEPS } from "./places.js";
 import { openRecipeEditor } from "./recipe_editor.js";
+import { matrixStep } from "./review/matrix.js";
+import { overviewStep } from "./review/overview.js";
+import { questionsStep } from "./review/questions.js";
 import { gapsStep } from "./steps/gaps.js";
 import { modelStep } from "./steps/model.js";
 import { openStep } from "./steps/open.js";
@@ -22,13 +25,18 @@ const NAMES = {
   model: "Choose the model",
   results: "Results",
 };
+// A whole review has steps of its own in the same places.
+const WHOLE_NAMES = { ...NAMES, sheet: "Overview", model: "ROB-ME", results: "Report" };
+const WHOLE_STEPS = { sheet: overviewStep, gaps: matrixStep, model: questionsStep };
+/** @param {Step} step */
+const nameOf = (step) => (state.shown?.whole ? WHOLE_NAMES : NAMES)[step];
 const main = element("main");
 let poll = 0;
 
 function draw() {
   const { shown, step, pending } = state;
   controls.areHeld = pending > 0;
-  document.title = [NAMES[step], shown?.review.name, "absorb"].filter(Boolean).join(" · ");
+  document.title = [nameOf(step), shown?.review.name, "absorb"].filter(Boolean).join(" · ");
   render(element("#steps"), STEPS.map(stepTab));
   render(element("#tools"), shown && tools(shown));
   render(element("#alert"), state.alert && alertBox());
@@ -43,7 +51,7 @@ function draw() {
 function stepTab(step, index) {
   const href = state.shown || step === "open" ? placeOf(step, state.shown?.review.name) : null;
   const props = { href, "aria-current": step === state.step ? "step" : null };
-  return h("li", null, h("a", props, h("b", null, index + 1), h("span", null, NAMES[step])));
+  return h("li", null, h("a", props, h("b", null, index + 1), h("span", null, nameOf(step))));
 }
 
 /** @param {Shown} shown */
@@ -66,6 +74,9 @@ function alertBox() {
 function stepView(step, shown) {
   if (step === "open" || !shown) return openStep();
   if (step === "results") return resultsStep(shown);
+  if (shown.whole) {
+    return h("div", { class: "whole-review" }, editable(WHOLE_STEPS[step](shown, shown.whole)));
+  }
   const { table, model_form: form, problems } = shown.reading;
   if (step === "sheet") return editable(sheetStep(shown));
   if (table && form)

@@ -99,8 +99,10 @@ async function show(review, wanted) {
   let reading = await api.getReading(review.name, wanted);
   const last = Math.max(0, reading.tabs.length - 1);
   if (wanted > last) reading = await api.getReading(review.name, last);
+  const isWhole = review.document.review === true && !reading.is_network;
   const run = await api.getRun(review.name);
-  if (run.revision === review.revision) state.shown = { review, reading, run };
+  const whole = isWhole ? await api.getWhole(review.name) : null;
+  if (run.revision === review.revision) state.shown = { review, reading, run, whole };
   else await load(review.name);
 }
 
@@ -216,8 +218,11 @@ async function follow() {
   const { name, revision } = state.shown.review;
   try {
     const run = await api.getRun(name);
-    if (run.revision === revision) state.shown.run = run;
-    else await load(name);
+    if (run.revision !== revision) return await load(name);
+    const { whole, run: before } = state.shown;
+    const hasMoved = run.state !== before.state || run.report_version !== before.report_version;
+    if (whole && hasMoved) state.shown.whole = await api.getWhole(name);
+    state.shown.run = run;
   } catch (error) {
     if (!(error instanceof api.Refusal && error.status === api.NOT_FOUND)) throw error;
     const alert = `“${name}” has been renamed or deleted in another window.`;

@@ -253,7 +253,7 @@ def _analysis(each: Assessed) -> list[Block]:
         for notice in each.found.warnings
         if not words.is_routine(notice)
     ]
-    for q in (q for q in own.questions if q.applies):
+    for q in own.questions:
         if q.proposed:
             points.append(Point(q.reason, f"Proposed for Q{q.number}: {q.proposed}."))
         if q.note or (q.proposed and q.answer):

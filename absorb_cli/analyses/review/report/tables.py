@@ -76,7 +76,9 @@ def overview_table(shown: Sequence[Assessed], caption: str) -> Table:
             [
                 _name(each),
                 whole(len(each.analysis.having(*AVAILABLE))),
-                Cell(gaps, "words") if (gaps := words.gaps_text(each)) != NONE else NONE,
+                Cell(gaps.replace(", ", "\n"), "stacked")
+                if (gaps := words.gaps_text(each)) != NONE
+                else NONE,
                 *(words.result_text(each, getattr(each.found, name)) for name in names),
                 NONE if each.chance is None else chance_text(each.chance),
                 Cell(words.FINDING_WORDS[each.finding], "flagged" * is_risk),

@@ -42,6 +42,8 @@ export function resultsStep(shown) {
  * @param {Server.ReviewReading} reading @returns {[Step, string] | null}
  */
 export function obstacle({ is_ready: isReady, model_form: form, fit_problem: problem }) {
+  const whole = state.shown?.whole;
+  if (whole) return whole.problem ? ["sheet", "See what stands in the way"] : null;
   if (!isReady || !form) return ["sheet", "Check the sheet first"];
   if (!form.model) return ["model", "Choose the model first"];
   return problem ? ["model", "See why it cannot be fitted"] : null;
@@ -178,6 +180,7 @@ function downloads(shown) {
     "report.docx": "Report for Word",
     [REPORT]: "Report as a web page",
     [shown.run.estimates_file]: "Estimates as CSV",
+    "letters.txt": "Draft letters to the trials",
     "results.zip": "Everything, with the recipe",
   };
   const links = Object.entries(titles)

@@ -10,9 +10,11 @@ import { questions } from "../sheet/questions.js";
 import { doubts, faults, ledger, warnings } from "../sheet/remarks.js";
 import { sheetGrid } from "../sheet/sheet_grid.js";
 import { chooseRows } from "../sheet/values_dialog.js";
-import { state } from "../store.js";
+import { edit, state } from "../store.js";
 
 const NEXT = "Next: mark the gaps";
+
+const assessWhole = () => edit({ kind: "SetWholeReview", is_whole: true }, { outcome: 0 });
 
 /** @param {Shown} shown */
 export function sheetStep(shown) {
@@ -55,6 +57,7 @@ function filePane(shown) {
       { class: "pane-title" },
       h("h2", { id: "file-title" }, shown.review.sheet, sheet && h("small", null, sizeOf(sheet))),
       h("div", { class: "rules rows" }, rules),
+      !shown.reading.is_network && button("Assess the whole review", assessWhole),
       fileButton("Replace the file…", replaceSheet, "quiet"),
     ),
     analyses && analysesList(analyses),
