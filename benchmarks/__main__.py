@@ -21,6 +21,7 @@ SECTIONS = {
     "network": "networks",
     "textbook": "networks",
     "counts": "counts",
+    "review": "reviews",
     "reading": "reading",
     "peer": "peer",
     "efficiency": "literal",
@@ -36,8 +37,8 @@ ONLY_WHEN_NAMED = ("efficiency", "batch")
     "--data",
     type=click.Path(path_type=Path, resolve_path=True),
     default=Path(__file__).resolve().parents[2] / "shared",
-    help="The folder with reference/, more_references/, networks/, small/, recovered/ and "
-    "cochrane_pairs/, which are not distributed.",
+    help="The folder with reference/, more_references/, formats/, networks/, small/, "
+    "recovered/ and cochrane_pairs/, which are not distributed.",
 )
 @click.option(
     "--python",
