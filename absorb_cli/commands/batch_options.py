@@ -96,7 +96,8 @@ def batch_progress(noun: str, execution: Execution, quiet: bool) -> Iterator["Pr
         now = time.monotonic()
         line = label + progress_text(counts, noun, now - began)
         status.show(line)
-        if not quiet and not sys.stderr.isatty() and now - logged_at >= LOG_SECONDS:
+        is_due = now - logged_at >= LOG_SECONDS or bool(ended and not counts.left)
+        if not quiet and not sys.stderr.isatty() and is_due:
             logged_at = now
             note(line)
 

@@ -60,16 +60,18 @@ def chance_of_scatter(rows: Contrasts, priors: Priors) -> float:
     if not priors.is_common_effect:
         taus = priors.tau_scale[0] * np.geomspace(1e-3, 1e3, 140)
         mass = taus * np.exp(priors.tau.log_density(taus, priors.tau_scale[0]))
-    scatter = [_least_squares(rows, tau)[2] for tau in taus]
+    scatter = _least_squares(rows, taus)[2]
     return float(np.average(scipy.special.chdtrc(spare, scatter), weights=mass))
 
 
-def _least_squares(rows: Contrasts, tau: float) -> tuple[Floats, Floats, float]:
-    """The coefficients, their variances, and the weighted sum of squared residuals."""
-    weights = 1 / (rows.variance + tau**2)
-    covariance = np.linalg.pinv(rows.x.T * weights @ rows.x, hermitian=True)
-    d = covariance @ (weights * rows.y @ rows.x)
-    return d, np.diag(covariance), float(weights @ (rows.y - rows.x @ d) ** 2)
+def _least_squares(rows: Contrasts, taus: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each τ: the coefficients, their variances, and the weighted sum of squared residuals."""
+    weights = 1 / (rows.variance + taus[:, None] ** 2)
+    information = np.array([rows.x.T * each @ rows.x for each in weights])
+    covariance = np.linalg.pinv(information, hermitian=True)
+    d = np.einsum("tij,tj->ti", covariance, weights * rows.y @ rows.x)
+    misfit = np.sum(weights * (rows.y - d @ rows.x.T) ** 2, axis=1)
+    return d, np.diagonal(covariance, axis1=1, axis2=2), misfit
 
 
 def _conflicts(rows: Contrasts, priors: Priors, prior_sd: Floats, name: str) -> Iterator[Notice]:
@@ -84,7 +86,7 @@ def _conflicts(rows: Contrasts, priors: Priors, prior_sd: Floats, name: str) -> 
             "narrow."
         )
         yield Notice("prior_conflict", message + advice(fix))
-    d, variances, _ = _least_squares(rows, priors.tau_scale[0])
+    d, variances, _ = _least_squares(rows, np.array(priors.tau_scale[:1]))
     scores = np.abs(d) / np.sqrt(prior_sd**2 + variances)
     if 2 * scipy.special.ndtr(-scores.max()) < TOO_UNLIKELY:
         message = (

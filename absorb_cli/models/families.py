@@ -12,14 +12,24 @@ from absorb_cli.models.parameters import outcome_names
 from absorb_cli.models.significance import with_missing_studies
 from absorb_cli.settings import Settings
 from absorb_cli.studies.suitability import has_improper_posterior, require_fittable
-from absorb_cli.studies.table import Studies
+from absorb_cli.studies.table import Studies, withheld
+
+# In the units of `Model.cost`. Each iteration works out a gap's chance of lying in every zone.
+GAP_COST = 5
 
 
 def build_model(studies: Studies, settings: Settings, name: str) -> Model:
     """The model called `name`, or an InputError that says what is lacking."""
     require_fittable(studies, settings.priors)
-    if settings.one_outcome_forms:
-        return _with_design_matrix(studies, settings, name)
+    build = _with_design_matrix if settings.one_outcome_forms else _of_its_family
+    model = build(studies, settings, name)
+    # The released forms keep the cost that they had, since it decides their draws.
+    if name == "significance" and settings.is_extended:
+        return replace(model, cost=model.cost + GAP_COST * int(withheld(studies).sum()))
+    return model
+
+
+def _of_its_family(studies: Studies, settings: Settings, name: str) -> Model:
     family, count = family_of(name), len(studies.outcomes)
     settings = settings.for_outcomes(studies.outcomes)
     priors = family.priors(studies, settings)

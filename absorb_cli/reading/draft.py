@@ -125,6 +125,7 @@ def _after_refusal(flow: Flow, error: InputError, file: str) -> Draft:
     names = [each.name if review.keeps_every_study else each.number for each in proper]
     lines = [f"  {each.number} {each.name}" for each in proper if not review.keeps_every_study]
     text = f"Which outcomes? List up to {MOST_OUTCOMES}, as in [{quoted(names[:1])}]."
+    text += "\nFor `absorb review`, which takes them all, put review = true in place of this key."
     question = Question("outcomes", None, "\n".join([text, *lines]), tuple(names))
     return _of_review(flow, file, [question], [])
 

@@ -74,11 +74,11 @@ def proposed(each):
         ((UNDONE,), "probably yes", Finding.AT_RISK),
         ((CLEAR, 0.6), "probably yes", Finding.AT_RISK),
         ((CLEAR, 0.3), "no information", Finding.IN_DOUBT),
-        ((CLEAR,), "probably no", Finding.HOLDS),
+        ((CLEAR,), "probably no", Finding.UNLIKELY_TO_CHANGE),
         # More studies would only sharpen an unclear result.
         ((UNDONE, 0.6, UNDONE), "no information", Finding.IN_DOUBT),
         (((0.7, 0.5, 0.95), 0.05, CLEAR, 0.65), "probably yes", Finding.AT_RISK),
-        ((UNDONE, 0.05, CLEAR, 0.8), "probably no", Finding.HOLDS),
+        ((UNDONE, 0.05, CLEAR, 0.8), "probably no", Finding.UNLIKELY_TO_CHANGE),
     ],
 )
 def test_what_is_proposed_for_withheld_results(arguments, answer, finding):

@@ -20,6 +20,7 @@ from tests.serve import sheets
 from tests.serve.driver import Driver
 from tests.serve.registry_tour import registry_standing_in, trial_registry
 from tests.serve.served import Served
+from tests.serve.test_whole_review import whole_review
 from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
@@ -63,6 +64,7 @@ def test_every_control(browser, tmp_path):
             studies,
             model,
             results,
+            whole_review,
             reviews,
         ):
             part(user)

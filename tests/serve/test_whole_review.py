@@ -1,4 +1,4 @@
-"""A whole review on the page: its edits without a browser, and one journey with one."""
+"""A whole review on the page: its edits without a browser, and a journey with one."""
 
 import pytest
 
@@ -61,8 +61,9 @@ def test_each_way_of_working_keeps_its_own_choices(tmp_path):
     assert reviewer.recipe == before
 
 
-@pytest.mark.slow
-def test_the_overview_leads_to_the_matrix_the_questions_and_the_report(user):
+def whole_review(user):
+    """A part of the tour in test_controls.py: from the overview to the matrix and the questions."""
+    user.step("Open")
     user.open({"review.rm5": rm5()})
     user.press("Assess the whole review")
     user.press("Fit them")
@@ -107,6 +108,8 @@ def test_the_overview_leads_to_the_matrix_the_questions_and_the_report(user):
     assert "waiting for a fit" not in user.text()
     assert user.violations() == []
 
+    other_controls(user)
+
     user.step("Report")
     user.press("Fit again")
     user.finish_run()
@@ -114,3 +117,25 @@ def test_the_overview_leads_to_the_matrix_the_questions_and_the_report(user):
     user.step("Overview")
     user.press("Back to the sheet")
     assert "Choose the outcomes" in user.text()
+
+
+def other_controls(user):
+    """Each is put back, so that no fit is needed."""
+    before = user.recipe
+    user.press("See its gaps", "link")
+    user.press("Next: the questions", "link")
+    for box in user.page.get_by_role("combobox").all()[::-1]:
+        if box.locator("option", has_text="1.1 Pain").count() == 0:
+            box.select_option(index=1 if box.evaluate("box => box.selectedIndex") != 1 else 2)
+            assert user.recipe != before
+            user.press("Undo")
+    for box in user.page.locator("input[type=text]").all():
+        box.fill("0.8")
+        box.blur()
+        assert user.recipe != before
+        user.press("Undo")
+    user.choose("Analysis", "1.3 Pain in large trials")
+    user.tick("It only repeats")
+    assert user.recipe["analysis"][-1] == {"name": "1.3", "reanalysis": False}
+    user.press("Undo")
+    assert user.recipe == before

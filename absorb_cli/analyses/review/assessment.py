@@ -33,7 +33,7 @@ class Finding(StrEnum):
     AT_RISK = "at_risk"
     IN_DOUBT = "in_doubt"
     WORTH_CHECKING = "worth_checking"
-    HOLDS = "holds"
+    UNLIKELY_TO_CHANGE = "unlikely_to_change"
     COMPLETE = "complete"
     REANALYSIS = "reanalysis"
     NOT_CORRECTED = "not_corrected"
@@ -140,7 +140,7 @@ class Assessed:
             return Finding.AT_RISK if answer == PROBABLY_YES else Finding.IN_DOUBT
         if self.unclear and self._of_unclear.answer != PROBABLY_NO:
             return Finding.WORTH_CHECKING
-        return Finding.HOLDS
+        return Finding.UNLIKELY_TO_CHANGE
 
     @cached_property
     def rob_me(self) -> RobMe:

@@ -18,7 +18,7 @@ FINDING_WORDS = {
     Finding.AT_RISK: "At risk",
     Finding.IN_DOUBT: "In doubt",
     Finding.WORTH_CHECKING: "Worth checking",
-    Finding.HOLDS: "Likely to hold",
+    Finding.UNLIKELY_TO_CHANGE: "Unlikely to change",
     Finding.COMPLETE: "None missing",
     Finding.REANALYSIS: "Re-analysis",
     Finding.NOT_CORRECTED: "Not corrected",
@@ -147,7 +147,7 @@ def _of_gaps(each: Assessed) -> str:
         Finding.IN_DOUBT: f"{withheld.capitalize()} could change the conclusion.",
         Finding.WORTH_CHECKING: f"It has {unclear} that nobody has assessed, and that could change "
         f"the conclusion.",
-        Finding.HOLDS: "The conclusion is likely to hold.",
+        Finding.UNLIKELY_TO_CHANGE: "The missing results are unlikely to change that.",
         Finding.COMPLETE: "No eligible study's result is withheld or unclear.",
         Finding.REANALYSIS: f"It takes the data of {source} again: see that for missing results.",
         Finding.NOT_CORRECTED: paragraph("There is no correction to rely on.", each.found.reason),
@@ -195,7 +195,10 @@ def headline(every: Sequence[Assessed]) -> list[str]:
             "missing for reasons that nobody has assessed, and could matter."
         )
     rest = {
-        Finding.HOLDS: ("is likely to hold", "are likely to hold"),
+        Finding.UNLIKELY_TO_CHANGE: (
+            "is unlikely to be changed by its gaps",
+            "are unlikely to be changed by their gaps",
+        ),
         Finding.COMPLETE: (
             "has no withheld or unclear result",
             "have no withheld or unclear result",
