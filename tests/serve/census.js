@@ -20,6 +20,8 @@ function kindOf(control) {
   if (within(".question .actions")) return `answer to ${within(".question").ariaLabel}`;
   if (within(".role-group") && control.role === "menuitemcheckbox")
     return within(".role-group").ariaLabel;
+  if (within(".review-table")) return `${control.tagName} in ${within("td, th").scope ?? "cell"}`;
+  if (within(".whole-review ol")) return "letter";
   if (within(".candidates")) return "candidate";
   if (within(".review")) return control.matches("a") ? "review" : control.textContent;
   if (within("main .cards")) return "sample";

@@ -75,7 +75,13 @@ def whole_review(user):
     user.press("Close")
     assert user.violations() == []
 
-    user.page.locator("details").evaluate_all("all => all.forEach((each) => (each.open = true))")
+    user.page.locator("summary").click()
+    user.press("1.1 Pain", "link")
+    assert "We propose" in user.text()
+    user.step("Overview")
+    user.press("Next: mark the gaps", "link")
+    user.step("Overview")
+    user.page.locator("summary").click()
     user.press("2 unclear", "link")
     user.press("Eads, 1.1 Pain: not yet assessed")
     user.page.get_by_role("radio", name="Withheld").check()
@@ -85,6 +91,8 @@ def whole_review(user):
     for name in ("1.2 Death", "Dunn"):
         user.page.get_by_role("button", name=name, exact=True).click()
         user.page.get_by_role("radio", name="unrelated reason").check()
+        if name == "Dunn":
+            user.fill("Note", "A trial of safety")
         user.press("Save")
     assert user.violations() == []
     user.choose("An analysis’s eligible studies", "Every included study")
@@ -110,9 +118,15 @@ def whole_review(user):
 
     other_controls(user)
 
-    user.step("Report")
-    user.press("Fit again")
+    user.choose("Analysis", "1.1 Pain")
+    user.choose("Favours the treatment", "Higher effects")
+    user.press("Fit them")
     user.finish_run()
+    user.step("ROB-ME")
+    user.press("Next: the report", "link")
+    with user.page.expect_download() as download:
+        user.press("Draft letters", "link")
+    assert "Dear [name]" in download.value.path().read_text("utf-8")
     assert "The trial is small" in (user.folder / "review-results/report.html").read_text("utf-8")
     user.step("Overview")
     user.press("Back to the sheet")

@@ -128,7 +128,7 @@ function ask(study, analysis, present, note = "") {
   const whole = analysis ? titleOf(analysis) : study;
   const isOne = study && analysis;
   const about = { study, analysis: analysis?.number ?? "" };
-  openDialog(isOne ? `${whole} in ${study}` : `Every gap of ${whole}`, () =>
+  openDialog(isOne ? `The result of ${study} in ${whole}` : `Every gap of ${whole}`, () =>
     dialogForm(
       "Save",
       (form, saw) =>
@@ -137,7 +137,7 @@ function ask(study, analysis, present, note = "") {
           { saw },
         ),
       !isOne && h("p", { class: "aside" }, "A gap with a mark of its own keeps that."),
-      group("The result", marks),
+      group("The result", h("div", { class: "values" }, marks)),
       study && labelled("Note", textBox("note", note), "Your source. It goes in the report."),
     ),
   );
