@@ -112,3 +112,14 @@ def trial_registry(user, registry):
     user.press("Check the trial registry")
     user.press("Close")
     assert user.page.get_by_role("dialog").count() == 0
+
+    user.step("Check the sheet")
+    user.press("Assess the whole review")
+    user.step("Mark the gaps")
+    user.press("Ahn 2015, 1 Death: not yet assessed")
+    user.press("Look in the trial registry")
+    user.press("Accept this result")
+    assert user.page.get_by_role("img", name="Ahn 2015, 1 Death: reported").count() == 1
+    user.press("Check the trial registry")
+    assert "Results that you accepted (1)" in user.text("dialog")
+    user.press("Close")

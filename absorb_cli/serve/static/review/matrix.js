@@ -13,6 +13,8 @@ import {
   textBox,
   tick,
 } from "../parts.js";
+import { lookUp } from "../registry/lookup.js";
+import { showRegistry } from "../registry/overview.js";
 import { editing, update } from "../store.js";
 import { chosen, eligibleChoices, keyField, titleOf, waiting } from "./parts.js";
 
@@ -63,6 +65,7 @@ export function matrixStep(shown, whole) {
       comparisons.length > 1 && labelled("Comparison", select(names, comparison, { onchange })),
       keyField("An analysis’s eligible studies", { key: "eligible" }, whole.eligible, { choices }),
     ),
+    h("div", { class: "actions" }, button("Check the trial registry", showRegistry)),
     matrix(analyses, inside, outside),
     h("p", { class: "aside" }, `${key.join("; ")}; blank, not eligible.`),
   ];
@@ -137,6 +140,7 @@ function ask(study, analysis, present, note = "") {
           { saw },
         ),
       !isOne && h("p", { class: "aside" }, "A gap with a mark of its own keeps that."),
+      isOne && button("Look in the trial registry", () => lookUp(study, whole, about.analysis)),
       group("The result", h("div", { class: "values" }, marks)),
       study && labelled("Note", textBox("note", note), "Your source. It goes in the report."),
     ),
