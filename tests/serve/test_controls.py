@@ -82,7 +82,7 @@ def functions_never_run(coverage):
         path = folder / script["url"].partition("/static/")[2]
         for whole, *_ in (function["ranges"] for function in script["functions"]):
             if not whole["count"]:
-                yield f"{path.name}: {path.read_text()[whole['startOffset'] :][:70]}"
+                yield f"{path.name}: {path.read_text()[whole['startOffset'] :][:70]!r}"
 
 
 @contextmanager
@@ -250,6 +250,9 @@ def outcomes(user):
     editor.fill(f"correlation = 0.3\n{editor.input_value()}")
     user.press("Save the recipe")
     assert (user.recipe["exclude"], user.recipe["correlation"]) == (["Nobody"], 0.3)
+    user.step("Mark the gaps")
+    assert 'no study "Nobody"' in user.text()
+    user.step("Check the sheet")
     user.press("Stop excluding")
     assert "exclude" not in user.recipe
 
@@ -391,6 +394,10 @@ def model(user):
     assert user.recipe["fit"]["model"] == "absorb"
     try_fields(user, "main")
     user.press("If so: the significance", "radio")
+    for ticked in (["Setting"], None):
+        user.page.get_by_role("group", name="Subgroups").get_by_label("Setting").click()
+        assert user.recipe["fit"].get("subgroup") == ticked
+    user.fill("Seed", "")
     user.fill("Risk without treatment: Relapse", "30")
     user.press("Fit the model")
     assert user.page.locator(":focus").input_value() == "30"
@@ -404,6 +411,8 @@ def model(user):
     assert "The fit was cancelled" in user.text()
     user.step("Choose the model")
     user.page.get_by_text("More options").click()
+    assert "seed" in user.recipe["fit"]
+    user.fill("Seed", "1")
     user.fill("Burn-in", "20")
     user.step("Results")
     assert "cancelled" not in user.text()
@@ -457,7 +466,8 @@ def results(user):
 
 
 def reviews(user):
-    user.drop("mended.csv", sheets.DRUGS.replace("12,50", "13,50"))
+    user.drop("packed.csv", PACKED)
+    assert "The mended sheet of “packed”" in user.text("dialog")
     user.press("Cancel")
     user.drop("mended.csv", sheets.DRUGS.replace("12,50", "13,50"))
     user.press("The mended sheet of")
@@ -473,5 +483,8 @@ def reviews(user):
     assert (user.served.folder / DELETED_FOLDER / "Weiß pain/results/result.json").exists()
     user.press("Start here")
     assert user.recipe["file"] == "antidepressants.csv"
+    # With all saved, the page may be left; and an address that is used up does not shut it out.
+    assert user.page.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
+    user.page.evaluate("import('/static/api.js').then((api) => api.connect('used up'))")
     user.served.stop()
     user.page.get_by_text("absorb is not answering").wait_for()

@@ -27,7 +27,8 @@ export const state = {
   alert: "",
 };
 
-const listeners = { redraw() {}, saved() {} };
+/** @type {{redraw?: () => void, saved?: () => void}} */
+const listeners = {};
 /** @type {Promise<unknown>} */
 let lastInLine = Promise.resolve();
 let lastMishap = "";
@@ -40,7 +41,7 @@ export function listen(given) {
 /** @param {Partial<typeof state>} changes */
 export function update(changes) {
   Object.assign(state, changes);
-  listeners.redraw();
+  listeners.redraw?.();
 }
 
 export const isRunning = () => state.shown?.run.state === "running";
@@ -82,7 +83,7 @@ function inTurn(action) {
       throw error;
     },
   );
-  lastInLine = done.catch(() => {});
+  lastInLine = Promise.allSettled([done]);
   return done;
 }
 
@@ -122,7 +123,7 @@ function changing(
     const review = await send(before).catch(followConflict);
     if (review.text !== before.text) state.past = review.sheet === before.sheet ? past(before) : [];
     state.alert = review.notice;
-    listeners.saved();
+    listeners.saved?.();
     await show(review, outcome ?? reading.outcome);
   };
 }
@@ -192,7 +193,7 @@ export function startRun(task) {
     if (task === "fit") await seeding();
     if (!state.shown) return;
     state.shown.run = await api.startRun(state.shown.review, task).catch(followConflict);
-    listeners.saved();
+    listeners.saved?.();
   }, "Starting…");
 }
 
