@@ -78,6 +78,7 @@ def test_each_view_finds_its_own_results(user):
     assert run["estimates_file"] in run["files"]
     saved = (SAVED / "invented/network-results/report.html").read_bytes()
     assert Analyses(user.review).file("report.html", run["report_version"]) == saved
+    assert "report.html" in zipped(user)
     with pytest.raises(ConflictError):
         Analyses(user.review).file("report.html", "an earlier version")
     user.enter("Compare", "fit")

@@ -1,6 +1,6 @@
 """A seeded random walk through the page, in two tabs, with reloads and edits to the sheet.
 
-After each step: the page is usable; Undo restores the recipe; no saved result is lost; and a
+After each step: the page is usable; undoing restores the recipe; no saved result is lost; and a
 result that is shown as current is of the current recipe and sheet.
 """
 
@@ -18,7 +18,7 @@ from tests.serve.driver import Driver
 
 pytestmark = pytest.mark.slow
 
-STEPS, MOST_FITS = 45, 4
+SEED, STEPS, MOST_FITS = 2, 45, 4
 SHEETS = [sheets.DRUGS, sheets.DRUGS.replace("12,50", "17,50"), sheets.DRUGS.replace("9,33", ",33")]
 VIEWS = {"results": "Treatment with control", "network-results": "A network of treatments"}
 
@@ -94,6 +94,16 @@ class Walk:
 
     # Other actions
 
+    def change_ones_mind(self):
+        """By the same control, and not by Undo."""
+        before = self.user.recipe
+        self.to_an_outcome()
+        toggle = self.rng.choice([self.switch_view, lambda: self.user.tick("Analyse it")])
+        toggle()
+        self.check()
+        toggle()
+        assert self.user.recipe == before
+
     def reload(self):
         self.user.page.reload()
 
@@ -123,7 +133,7 @@ class Walk:
         edits += [self.tick_study, self.mark_gap, self.add_study, self.set_option, self.choose_side]
         edits += [self.switch_view] * 2
         others = [self.reload, self.change_tabs, self.change_tabs, self.replace_sheet, self.fit]
-        action = self.rng.choice(edits + others)
+        action = self.rng.choice(edits + others + [self.change_ones_mind] * 2)
         print(action.__name__)
         before, had_table = self.user.recipe, self.has_table()
         action()
@@ -202,10 +212,9 @@ class Walk:
             self.user.press("Cancel")
 
 
-@pytest.mark.parametrize("seed", [1])
-def test_a_random_walk(user, seed):
+def test_a_random_walk(user):
     user.open(sheets.DRUGS_REVIEW)
-    walk = Walk(user, seed)
+    walk = Walk(user, SEED)
     for action in (walk.fit, walk.switch_view, walk.fit):
         action()
     for _ in range(STEPS):
