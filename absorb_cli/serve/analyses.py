@@ -136,6 +136,9 @@ class Analyses:
             beside += [
                 sheet.with_name(name(sheet.name)) for name in (settings_name, study_list_name)
             ]
+        if self._current_record():
+            # The first release's reports carry no digest, but its record vouches for them.
+            outdated = [path for path in outdated if path.name not in (REPORT_FILE, WORD_FILE)]
         receipts = (p.parent.glob(f"{HIDDEN_FOLDER}/{glob.escape(p.name)}.*") for p in outdated)
         left_out = set(outdated).union(*receipts)
         buffer = io.BytesIO()
