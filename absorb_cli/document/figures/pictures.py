@@ -12,7 +12,7 @@ from absorb_cli.common.prose import counted, joined
 from absorb_cli.document.figures.lettering import style_for
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.strips import Strip, strips_of
-from absorb_cli.document.figures.style import figure_bytes
+from absorb_cli.document.figures.style import compact_png, figure_bytes
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Figures:
     digest: str
     converged: bool
     warnings: Sequence[Notice] = ()
+    # If so, its pictures are PNGs for a report alone: see `compact_png`.
+    is_compact: bool = False
 
     def by_name(self, file_format: str) -> dict[str, list[Picture]]:
         with style_for(self.users_words):
@@ -49,7 +51,7 @@ class Figures:
                 stem=f"{name}_{number}" if number > 1 else name,
                 caption=sheet.caption,
                 width=sheet.figure.get_figwidth(),
-                content=figure_bytes(sheet.figure, file_format, self.digest),
+                content=compact_png(sheet.figure) if self.is_compact else figure_bytes(sheet.figure, file_format, self.digest),
                 strips=strips_of(sheet.tables),
             )
             for number, sheet in enumerate(self.drawers[name](), start=1)

@@ -10,7 +10,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -30,6 +32,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
 # Inches: the full width of a journal's page.
 WIDTH = 7.0
 DOTS_PER_INCH = 300
+COMPACT_DOTS_PER_INCH, COMPACT_COLOURS = 200, 64
 FONT = "DejaVu Sans"
 FONT_SIZE = 8.0
 TITLE_SIZE = 8.5
@@ -84,4 +87,14 @@ def figure_bytes(figure: Figure, file_format: str, digest: str = "") -> bytes:
     )
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=metadata)
+    return buffer.getvalue()
+
+
+def compact_png(figure: Figure) -> bytes:
+    """Coarser and with few colours, for a report of many figures. It is drawn only once."""
+    figure.set_dpi(COMPACT_DOTS_PER_INCH)
+    canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
+    pixels, size = canvas.print_to_buffer()
+    picture = Image.frombuffer("RGBA", size, pixels).convert("RGB")
+    picture.quantize(COMPACT_COLOURS, Image.Quantize.FASTOCTREE).save(buffer, "png")
     return buffer.getvalue()

@@ -104,7 +104,7 @@ def review_document(result: ReviewResult, figures: "Figures") -> Document:
             "studies", "The file", [*table.columns_used.splitlines(), outline.listed_notices(notes)]
         ),
     ]
-    pictures = figures.by_name("png")
+    pictures = replace(figures, is_compact=True).by_name("png")
     name, model = PurePath(table.source).name, wording.model_description(result.settings, None)
     size = f"{counted(len(table.outcomes), 'analysis', 'analyses')} of {counted(len(table.labels))}"
     return Document(
