@@ -19,7 +19,7 @@ MOST_ROWS_TOGETHER = 12
 # Characters. Longer text wraps rather than widen its column.
 WIDEST_COLUMN = 28
 # A bold character of a table, even in a wider font that stands in, and a cell's two margins.
-CHARACTER, PADDING = Mm(1.95), Mm(4)
+CHARACTER, PADDING = Mm(2.05), Mm(4)
 
 
 def add_table(document: Any, content: Table) -> None:

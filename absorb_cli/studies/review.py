@@ -88,7 +88,8 @@ class ReviewAnalysis:
 
     @property
     def title(self) -> str:
-        return f"{self.number} {self.outcome.name}"
+        """A sheet's plain number gets a stop, lest it run into a name such as "50% relief"."""
+        return f"{self.number}{'.' * self.number.isdecimal()} {self.outcome.name}"
 
     def having(self, *statuses: Status) -> list[Entry]:
         return [entry for entry in self.entries if entry.status in statuses]

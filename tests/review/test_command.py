@@ -134,7 +134,7 @@ def test_both_reports_tell_proposals_from_judgements(result):
     assert [each.anchor for each in document.sections[:2]] == ["verdict", "findings"]
     word = docx.Document(io.BytesIO(word_bytes(document)))
     rows = [[cell.text for cell in row.cells] for table in word.tables for row in table.rows]
-    judged = {row[0]: row[-1] for row in rows if len(row) == 11}
+    judged = {row[0]: row[-1] for row in rows if "Y" in row}
     assert (judged["1.1 Pain"], judged["1.2 Death"]) == ("low", "not made")
     in_word = [*(each.text for each in word.paragraphs), *(row[0] for row in rows)]
     for text in (html_text(document).partition("<body>")[2], " ".join(in_word)):

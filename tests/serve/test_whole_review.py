@@ -106,7 +106,8 @@ def whole_review(user):
 
     user.step("ROB-ME")
     user.choose("Analysis", "1.1 Pain")
-    user.choose("4.5 Could the search", "no")
+    user.choose("4.5 Could the search", "yes")
+    user.choose("4.6 Would such studies", "no")
     user.choose("Your answer to 4.2", "yes")
     assert "We propose: high." in user.text()
     assert "judgement" not in user.recipe["analysis"][-1]
@@ -124,6 +125,7 @@ def whole_review(user):
     user.finish_run()
     user.step("ROB-ME")
     user.press("Next: the report", "link")
+    user.step("Report")
     with user.page.expect_download() as download:
         user.press("Draft letters", "link")
     assert "Dear [name]" in download.value.path().read_text("utf-8")

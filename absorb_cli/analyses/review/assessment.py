@@ -197,15 +197,15 @@ class Assessed:
             return ProposedAnswer(None, "There is no corrected result to go by.")
         line = "" if self.threshold is None else f" on the threshold of {self.threshold:g}"
         changes, chance = self.changes(corrected), corrected.chance_of_change
-        reason = f"{subject} {'changes' if changes else 'does not change'} our conclusion{line}."
+        reason = (
+            f"{subject} {'changes' if changes else 'does not change'} our model's conclusion{line}."
+        )
         is_close = (
             changes and self.threshold is None and (before.borderline or corrected.borderline)
         )
         reason += " That is within Monte Carlo error." * is_close
         if chance is not None:
-            reason += (
-                f" The chance that they would change the review's own is {chance_text(chance)}."
-            )
+            reason += f" The chance that they would change the review's conclusion is {chance_text(chance)}."
         # An unclear result that only becomes clear with more studies was not biased.
         can_be_undone = self.threshold is not None or bool(own and own.significant)
         if (changes and not is_close) or (can_be_undone and (chance or 0) >= LIKELY):

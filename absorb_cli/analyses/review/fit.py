@@ -156,5 +156,5 @@ def _gathered(
                 by_code[notice.code].setdefault(analysis.number, notice)
     for code, own in by_code.items():
         first, *others = own
-        likewise = f" Likewise in {listed(others, _MOST_NUMBERS)}." if others else ""
+        likewise = f" So too with {listed(others, _MOST_NUMBERS)}." if others else ""
         yield Notice(code, own[first].message + likewise).about(f"Analysis {first}")

@@ -38,7 +38,8 @@ STATUS_WORDS = {
     Status.UNCLEAR: "unclear",
     Status.UNRELATED: "unrelated gap",
 }
-PRESSING = (Finding.AT_RISK, Finding.IN_DOUBT, Finding.WORTH_CHECKING)
+FROM_WITHHELD = (Finding.AT_RISK, Finding.IN_DOUBT)
+PRESSING = (*FROM_WITHHELD, Finding.WORTH_CHECKING)
 
 
 def results_of(each: Assessed) -> dict[str, OwnResult | Posterior]:
@@ -53,8 +54,8 @@ def result_text(each: Assessed, result: OwnResult | Posterior | None) -> str:
     places = max(
         wording.decimals(one.lower, one.upper) for one in (result, *results_of(each).values())
     )
-    # Reviews give ratios to two places, which only a very narrow interval outgrows.
-    places -= each.analysis.outcome.is_ratio and places > 2
+    # Reviews give two places, which only a very narrow interval outgrows.
+    places -= places > 2
     return phrases.interval_text(
         result.estimate, result.lower, result.upper, each.analysis.outcome, places
     )
@@ -80,13 +81,14 @@ def absolute_sentence(each: Assessed) -> str:
     if measure not in RISK_MEASURES or baseline is None:
         return ""
     told = []
-    for name in ("own", "corrected"):
+    # A corrected result is to be compared with our uncorrected one, and not with the review's.
+    for name in ("own", "uncorrected", "corrected")[: 3 if each.found.corrected else 1]:
         if found := getattr(each.found, name):
             ends = found.estimate, found.lower, found.upper
             risk = Risk(*(treated_risk(baseline, value, measure) for value in ends))
             # A risk ratio can take a risk past everyone.
             if 0 < risk.lower <= risk.upper < 1:
-                told.append("corrected, " * (name != "own") + risks.difference_text(risk, baseline))
+                told.append(f"{name}, " * (name != "own") + risks.difference_text(risk, baseline))
     control = f"{risks.per_thousand(baseline)} per {risks.PER:,}"
     return f"From {control} with the control: {'; '.join(told)}." * bool(told)
 

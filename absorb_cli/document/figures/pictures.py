@@ -51,7 +51,9 @@ class Figures:
                 stem=f"{name}_{number}" if number > 1 else name,
                 caption=sheet.caption,
                 width=sheet.figure.get_figwidth(),
-                content=compact_png(sheet.figure) if self.is_compact else figure_bytes(sheet.figure, file_format, self.digest),
+                content=compact_png(sheet.figure)
+                if self.is_compact
+                else figure_bytes(sheet.figure, file_format, self.digest),
                 strips=strips_of(sheet.tables),
             )
             for number, sheet in enumerate(self.drawers[name](), start=1)

@@ -96,5 +96,8 @@ def compact_png(figure: Figure) -> bytes:
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     pixels, size = canvas.print_to_buffer()
     picture = Image.frombuffer("RGBA", size, pixels).convert("RGB")
-    picture.quantize(COMPACT_COLOURS, Image.Quantize.FASTOCTREE).save(buffer, "png")
+    picture = picture.quantize(COMPACT_COLOURS, Image.Quantize.FASTOCTREE)
+    # The palette's white is an average with the palest greys, and would show against the page.
+    picture.putpalette([255 if level > 247 else level for level in picture.getpalette() or ()])
+    picture.save(buffer, "png")
     return buffer.getvalue()

@@ -69,10 +69,11 @@ class Eligibility:
         return found - self._never - self._named(said.ineligible, (*path, "ineligible"))
 
     def outside_subgroup(self, name: str) -> set[int]:
-        """The studies that the review, where it has this subgroup, only ever puts in others."""
-        divisions = [each for each in self._divisions if folded(name) in each]
-        divided = set().union(*(studies for each in divisions for studies in each.values()))
-        return divided.difference(*(each[folded(name)] for each in divisions))
+        """The studies that the review puts only in the other subgroups that go with this one."""
+        own = folded(name)
+        others = {other for each in self._divisions if own in each for other in each} - {own}
+        elsewhere = (each[other] for each in self._divisions for other in others & each.keys())
+        return set().union(*elsewhere).difference(*(each.get(own, ()) for each in self._divisions))
 
     def size(self, study: int, comparison: str) -> float:
         own = self._sizes[comparison].get(study, math.nan)

@@ -35,12 +35,20 @@ let poll = 0;
 
 function draw() {
   const { shown, step, pending } = state;
+  const isWhole = shown?.whole && step in WHOLE_STEPS;
   controls.areHeld = pending > 0;
   document.title = [nameOf(step), shown?.review.name, "absorb"].filter(Boolean).join(" · ");
   render(element("#steps"), STEPS.map(stepTab));
   render(element("#tools"), shown && tools(shown));
   render(element("#alert"), state.alert && alertBox());
-  render(main, h("div", { key: step, class: `step ${step}-step` }, stepView(step, shown)));
+  render(
+    main,
+    h(
+      "div",
+      { key: step, class: classes("step", `${step}-step`, isWhole && "whole-review") },
+      stepView(step, shown),
+    ),
+  );
   redrawDialog();
   main.ariaBusy = String(pending > 0);
   main.dataset.revision = shown?.review.revision ?? "";
@@ -74,9 +82,7 @@ function alertBox() {
 function stepView(step, shown) {
   if (step === "open" || !shown) return openStep();
   if (step === "results") return resultsStep(shown);
-  if (shown.whole) {
-    return h("div", { class: "whole-review" }, editable(WHOLE_STEPS[step](shown, shown.whole)));
-  }
+  if (shown.whole) return editable(WHOLE_STEPS[step](shown, shown.whole));
   const { table, model_form: form, problems } = shown.reading;
   if (step === "sheet") return editable(sheetStep(shown));
   if (table && form)

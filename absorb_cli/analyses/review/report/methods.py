@@ -214,7 +214,7 @@ def results(result: ReviewResult, every: Sequence[Assessed]) -> list[str]:
         f"Of {counts.total():,} results of eligible studies, {joined(told) or 'none was missing'}."
     )
     paragraphs = [paragraph(gaps, *_judgements(words.assessed_only(every)))]
-    for each in (x for x in every if x.finding in (Finding.AT_RISK, Finding.IN_DOUBT)):
+    for each in (x for x in every if x.finding in words.FROM_WITHHELD):
         before, after = (
             words.result_text(each, x) for x in (each.found.uncorrected, each.found.corrected)
         )

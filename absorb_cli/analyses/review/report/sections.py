@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from absorb_cli.analyses.review import words
-from absorb_cli.analyses.review.assessment import UNLIKELY, Assessed, Finding, assess
+from absorb_cli.analyses.review.assessment import UNLIKELY, Assessed, assess
 from absorb_cli.analyses.review.record import ReviewResult
 from absorb_cli.analyses.review.report import methods, tables
 from absorb_cli.analyses.review.report.forest import figure_name
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from absorb_cli.document.figures.pictures import Figures
 
 # As many as one page holds, with their comparisons' titles.
-MOST_OVERVIEW_LINES = 16
+MOST_OVERVIEW_LINES = 14
 MOST_TRIALS_NAMED, MOST_TRIALS_LISTED = 3, 30
 _FINDINGS_KEY = (
     "“At risk” and “in doubt” rest on results that the reviewers judged withheld. “Worth checking” "
@@ -134,8 +134,8 @@ def _overview(
     pressing = [each for each in own if each.finding in words.PRESSING]
     wanted = sorted(
         (each for each in own if each.finding in words.PRESSING or each.analysis.is_main),
-        # A main analysis is passed over only for a conclusion that is at risk.
-        key=lambda x: (x.finding is not Finding.AT_RISK, not x.analysis.is_main, x.urgency),
+        # A main analysis is passed over only for a conclusion that withheld results put in doubt.
+        key=lambda x: (x.finding not in words.FROM_WITHHELD, not x.analysis.is_main, x.urgency),
     )
     shown: list[Assessed] = []
     for each in wanted:
@@ -271,7 +271,7 @@ def _analysis(each: Assessed) -> list[Block]:
             words.result_name(analysis, k).lower(): words.result_text(each, v) for k, v in results
         },
         points=points,
-        is_contested=each.finding in (Finding.AT_RISK, Finding.IN_DOUBT),
+        is_contested=each.finding in words.FROM_WITHHELD,
         anchor=tables.anchor_of(each),
     )
     small_print = (

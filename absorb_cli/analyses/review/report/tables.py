@@ -10,7 +10,6 @@ from absorb_cli.common.prose import counted, listed, paragraph
 from absorb_cli.document import wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, whole
 from absorb_cli.studies.review import AVAILABLE, Status
-from absorb_cli.studies.rob_me import QUESTIONS
 
 MOST_ACROSS = 14
 # ROB-ME's own symbols, with their looks.
@@ -67,11 +66,16 @@ def _result_names(every: Sequence[Assessed], names: Sequence[str]) -> list[str]:
     return [words.result_name(every[0].analysis, name) for name in names]
 
 
-def overview_table(shown: Sequence[Assessed], caption: str) -> Table:
-    names = ("own", "corrected")
+def _correction(each: Assessed) -> str:
+    """From our own estimate, since the review's differs from that for other reasons."""
+    results = each.found.uncorrected, each.found.corrected
+    estimates = (words.result_text(each, one).partition(" (")[0] for one in results)
+    return " → ".join(estimates) if each.found.corrected else NONE
 
+
+def overview_table(shown: Sequence[Assessed], caption: str) -> Table:
     def lines(each: Assessed) -> list[Line]:
-        is_risk = each.finding in (Finding.AT_RISK, Finding.IN_DOUBT)
+        is_risk = each.finding in words.FROM_WITHHELD
         return [
             [
                 _name(each),
@@ -79,14 +83,15 @@ def overview_table(shown: Sequence[Assessed], caption: str) -> Table:
                 Cell(gaps.replace(", ", "\n"), "stacked")
                 if (gaps := words.gaps_text(each)) != NONE
                 else NONE,
-                *(words.result_text(each, getattr(each.found, name)) for name in names),
+                _result(each, "own"),
+                _correction(each),
                 NONE if each.chance is None else chance_text(each.chance),
                 Cell(words.FINDING_WORDS[each.finding], "flagged" * is_risk),
             ]
         ]
 
-    header: Line = ["Analysis", "Studies", "Missing", *_result_names(shown, names)]
-    header += ["Chance of change", "Finding"]
+    header: Line = ["Analysis", "Studies", "Missing", *_result_names(shown, ["own"])]
+    header += ["Ours, on correction", "Chance of change", "Finding"]
     return Table(header, _groups(shown, lines), caption).without_empty_columns()
 
 
@@ -113,7 +118,7 @@ def findings_table(every: Sequence[Assessed], title: str) -> Table:
         row += [_result(each, name) for name in words.RESULT_WORDS]
         return [row, [Cell(remark, "remark")]] if remark else [row]
 
-    header: Line = ["Analysis", "Studies (participants)", "Missing"]
+    header: Line = ["Analysis", "Studies (people)", "Missing"]
     header += _result_names(every, [*words.RESULT_WORDS])
     caption = f"{title}, with {wording.level_text(every[0].settings.level)} intervals."
     return Table(header, _groups(every, lines), caption).without_empty_columns()
@@ -144,18 +149,22 @@ def matrix_table(comparison: str, own: Sequence[Assessed], labels: Sequence[str]
 
 
 def rob_me_table(every: Sequence[Assessed]) -> Table:
+    asked = sorted({q.number for each in every for q in each.rob_me.questions if q.applies})
+
     def lines(each: Assessed) -> list[Line]:
         own = each.rob_me
         proposal = Cell(words.proposal_text(own), "words predicted") if own.proposed else NONE
         judgement = (
             Cell(own.judgement, "words significant") if own.judgement else Cell("not made", "words")
         )
-        row: Line = [_name(each, measure=False), *map(_answer, own.questions), proposal, judgement]
+        answers = (_answer(question) for question in own.questions if question.number in asked)
+        row: Line = [_name(each, measure=False), *answers, proposal, judgement]
         return [row, [Cell(own.note, "remark")]] if own.note else [row]
 
-    header: Line = ["Analysis", *(Cell(f"Q{number}", "mark") for number in QUESTIONS)]
-    header += [Cell("Proposed risk", "words"), Cell("Reviewers' judgement", "words")]
+    header: Line = ["Analysis", *(Cell(f"Q{number}", "mark") for number in asked)]
+    header += [Cell("Proposed risk", "words"), Cell("Judged risk", "words")]
     caption = (
+        "Only the judged risk is the reviewers' judgement. "
         "Y yes, PY probably yes, PN probably no, N no, NI no information. Answers in brackets are "
         "only our proposals; the others are the reviewers', or follow from their marks. A question "
         "marked … is still open, and a blank one does not apply. A risk proposed “so far” could "
