@@ -60,7 +60,9 @@ def assessed(status, corrected, chance=0.05, own=CLEAR, threshold=None, reported
     results = {"uncorrected": posterior(own), name: posterior(corrected, chance)}
     found = AnalysisResult(OwnResult(*own, own[2] < 1, 0, 0, 0), **results)
     return Assessed(
-        replace(analysis, view=ReviewersView(**view)), found, Settings(threshold=threshold)
+        replace(analysis, view=ReviewersView(**view)),
+        found,
+        Settings("significance", threshold=threshold),
     )
 
 
@@ -84,6 +86,11 @@ def proposed(each):
 def test_what_is_proposed_for_withheld_results(arguments, answer, finding):
     each = assessed(Status.WITHHELD, *arguments)
     assert (proposed(each)["4.2"], each.finding) == (answer, finding)
+
+
+def test_a_model_that_ignores_the_gaps_never_clears_them():
+    each = replace(assessed(Status.WITHHELD, CLEAR, chance=None), settings=Settings("absorb"))
+    assert proposed(each)["4.2"] == "no information"
 
 
 def test_unassessed_gaps_alone_never_make_a_risk_high():

@@ -186,3 +186,13 @@ def test_a_batch_takes_whole_reviews(absorb, tmp_path):
         assert (row["analyses"], row["outcome1"]) == (count, "")
         assert len(load_result(tmp_path / count / row["review"]).table.outcomes) == int(count)
         assert absorb("collect", tmp_path / count, "--format", "table").stdout
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_results(absorb, path, result):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "dashboard_address": None}
+    with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
+        ran = absorb("review", path, *QUICK, "--scheduler", cluster.scheduler_address)
+    expected = json.loads(json.dumps(REVIEW.to_json(result)))
+    assert json.loads(ran.stdout)["analyses"] == expected["analyses"]

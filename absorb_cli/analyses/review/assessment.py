@@ -205,12 +205,15 @@ class Assessed:
         )
         reason += " That is within Monte Carlo error." * is_close
         if chance is not None:
-            reason += f" The chance that they would change the review's conclusion is {chance_text(chance)}."
+            odds = chance_text(chance)
+            reason += f" The chance that they would change the review's conclusion is {odds}."
+        if is_blind := self.settings.model == "absorb":
+            reason += " But this model does not count the gaps."
         # An unclear result that only becomes clear with more studies was not biased.
         can_be_undone = self.threshold is not None or bool(own and own.significant)
         if (changes and not is_close) or (can_be_undone and (chance or 0) >= LIKELY):
             return ProposedAnswer(PROBABLY_YES, reason)
-        is_open = changes or (chance or 0) >= UNLIKELY
+        is_open = changes or is_blind or (chance or 0) >= UNLIKELY
         return ProposedAnswer(NO_INFORMATION if is_open else PROBABLY_NO, reason)
 
     def _of_pattern(self) -> ProposedAnswer:
