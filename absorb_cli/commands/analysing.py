@@ -62,7 +62,11 @@ def fit_showing_progress(
     jobs: int | None,
     quiet: bool,
 ) -> "Found":
-    console.note_columns(table, quiet)
+    from absorb_cli.analyses.moderators.plan import with_moderators_read
+    from absorb_cli.studies.table import Studies
+
+    shown = with_moderators_read(table, settings) if isinstance(table, Studies) else table
+    console.note_columns(shown, quiet)
     with StatusLine(quiet) as status:
         status.show("Starting JAGS")
         return kind.fit(table, settings, jobs, status.show_sampling)

@@ -9,9 +9,6 @@ from absorb_cli.reading.files.grid import Cell
 from absorb_cli.reading.files.numbers import NumberError, NumberReader, is_blank
 from absorb_cli.reading.problems import Problem
 
-OR_CLEAR = (
-    "Or let a recipe give the [[result]], or a [[gap]] if it was not reported or is not estimable."
-)
 _PACKED = "If the column holds two numbers, a recipe can name it for each."
 _SEVERAL_NUMBERS = re.compile(r"-?[\d.,]{1,20} ?[/(±] ?-?\d")
 _SECOND = ("n", "sd", "se")
@@ -45,7 +42,7 @@ class Cells:
             return self._read(name)
         except NumberError as error:
             is_packed = _SEVERAL_NUMBERS.match(str(self.values[name]))
-            self.complain(name, f"{error} {_PACKED}" if is_packed else str(error))
+            self.complain(name, f"{error.fault} {_PACKED}" if is_packed else error.fault)
             return math.nan
 
     def required(self, name: str) -> float:
@@ -53,7 +50,7 @@ class Cells:
             is_packed = [*self.positions.values()].count(self.positions.get(name, -1)) > 1
             lack = "no value, though the outcome has others"
             lack = f"no `{name}` after the first number" if is_packed and name in _SECOND else lack
-            self.complain(name, f"{lack}. Enter it. {OR_CLEAR}")
+            self.complain(name, f"{lack}.")
         return self.number(name)
 
     def quiet(self) -> "Cells":
@@ -71,6 +68,7 @@ class Cells:
         return self.numbers.read(self.values[name], count=name.partition("_")[0] in _PEOPLE)
 
     def complain(self, name: str, message: str, key: str = "") -> None:
+        """`message` says only what is wrong. Each front end adds how a recipe mends any cell."""
         where = f'{self.place}, study "{self.study}", column "{self.headers.get(name, name)}"'
         column = self.positions.get(name)
         self.problems.append(
@@ -81,12 +79,12 @@ class Cells:
         """Note what no arm could have reported. `suffix` ends the names of the arm's fields."""
         for name, value in values.items():
             if value < 0 and name != "mean":
-                message = f"{value:g} is negative, which it cannot be. Correct it."
+                message = f"{value:g} is negative, which it cannot be."
                 self.complain(name + suffix, message)
         events, size = values.get("events", math.nan), values.get("n", math.nan)
         if events > size >= 0:
             self.complain(
                 f"events{suffix}",
-                f"{events:g} events among {size:g} participants. Count the participants who "
-                "had an event, and check that the columns are not swapped.",
+                f"{events:g} events among {size:g} participants. Only the people who had an "
+                "event count. Or are the two swapped?",
             )

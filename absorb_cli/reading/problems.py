@@ -27,6 +27,11 @@ class Problem(NamedTuple):
     differences: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property
+    def is_of_a_result(self) -> bool:
+        """Whether a `[[result]]` for its study would settle it."""
+        return bool(self.study) and self.key in ("", "missing_sd")
+
+    @property
     def text(self) -> str:
         return self.message + " " + self.options if self.options else self.message
 

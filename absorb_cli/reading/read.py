@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted, separated
-from absorb_cli.reading.cells import OR_CLEAR
 from absorb_cli.reading.compare.accounts import ledger_of
 from absorb_cli.reading.compare.assumptions import other_assumptions
 from absorb_cli.reading.compare.estimates import Estimates
@@ -62,7 +61,8 @@ Readable: TypeAlias = "str | os.PathLike[str] | Source | pd.DataFrame"
 _DATA_FRAME = "data frame"
 _MOST_ANSWERS = 12
 _WITHOUT_EDITING = (
-    "\nThe sheet can stay as it is: a [[result]] or a [[gap]] in a recipe takes a cell's place."
+    "\nThe file can stay as it is: in a recipe, give the right numbers as a [[result]], or a "
+    "[[gap]] if they were not reported or are not estimable."
 )
 
 
@@ -257,8 +257,7 @@ def reading(
 def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str) -> str:
     """The problems, and where to answer those that are questions."""
     asked = {problem.key: problem.answers for problem in reversed(problems) if problem.key}
-    in_cells = [each for each in problems if each.study and not each.key]
-    mend = _WITHOUT_EDITING if any(OR_CLEAR not in each.message for each in in_cells) else ""
+    mend = _WITHOUT_EDITING if any(each.is_of_a_result for each in problems) else ""
     if source.recipe:
         lines = [ProblemsError(problem._replace(options="") for problem in problems).message + mend]
         if told := next((each.differences for each in problems if each.differences), ()):
@@ -268,4 +267,6 @@ def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str)
             lines.append(f"Settle it with `{key}` in {source.recipe.name}{choices}.")
         return separated("\n", lines)
     step = f"\nTo say what the file means, start from its draft: absorb recipe {arguments}"
-    return ProblemsError(problems).message + mend + (step if asked.keys() - {"sheet"} else "")
+    return (
+        ProblemsError(problems).message + mend + (step if mend or asked.keys() - {"sheet"} else "")
+    )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from absorb_cli.analyses.moderators.plan import plan_moderators, standing_warnings
+from absorb_cli.analyses.moderators.plan import plan_moderators, with_moderators_read
 from absorb_cli.common.errors import InputError
 from absorb_cli.settings import Settings
 from tests.reading.helpers import codes, read
@@ -76,5 +76,14 @@ def test_columns_that_describe_studies_are_not_taken_for_lost_results():
 def test_a_moderator_is_not_called_unread():
     studies = table(["1", "-1"] * 2)
     assert codes(studies) == ["signs_follow_column"]
-    assert standing_warnings(studies, [planned(studies, subgroup="x")[0]]) == ()
-    assert standing_warnings(studies, []) == studies.warnings
+    assert with_moderators_read(studies, Settings(subgroup=("x",))).warnings == ()
+    assert with_moderators_read(studies, Settings()).warnings == studies.warnings
+
+
+def test_a_moderator_is_not_said_to_be_unread():
+    studies = read("study,y1,s1,dose,country\nA,1,1,10,UK\nB,2,1,20,US")
+    assert studies.columns_used.endswith('Not read as results: "dose" and "country".')
+    said = with_moderators_read(studies, Settings(moderator=("Dose",))).columns_used
+    assert said.endswith('Not read as results: "country".')
+    both = Settings(moderator=("dose",), subgroup=("country",))
+    assert "Not read" not in with_moderators_read(studies, both).columns_used

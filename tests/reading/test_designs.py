@@ -60,6 +60,14 @@ def test_each_design_matches_metafor(name):
     assert first(by(sheet, recipe_text(studies.recipe))) == first(studies)
 
 
+@pytest.mark.parametrize(("measure", "wanted"), [("MD", (0.5, 0.583)), ("SMD", (0.218, 0.256))])
+def test_a_crossover_matches_the_handbooks_example(measure, wanted):
+    """Cochrane Handbook 5.1, section 16.4.6.4."""
+    sheet = "study,arm,how,n,mean,sd\nA,drug,x,10,7.0,2.38\nA,placebo,x,10,6.5,2.21"
+    effect, variance = first(by(sheet, recipe_for("crossover", measure).replace("0.6", "0.68")))
+    assert (effect, variance**0.5) == pytest.approx(wanted, abs=5e-4)
+
+
 def test_a_crossovers_people_count_once_even_in_a_gap():
     sheet = (
         SHEETS["crossover"] + "\nB,drug,x,20,,\nB,placebo,x,20,,\nC,drug,,9,1,1\nC,placebo,,9,2,1"

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from absorb_cli.common.messages import advice, option
 from absorb_cli.common.prose import counted, figure, quoted, separated
 from absorb_cli.models.design.model import require_design_form
 from absorb_cli.models.design.trials import Design, plain_design
+from absorb_cli.reading.compare.explanation import unread_sentence
 from absorb_cli.settings import Settings
 from absorb_cli.studies.suitability import fewest_estimates
 from absorb_cli.studies.table import Studies, select_outcomes, select_rows
@@ -109,13 +110,23 @@ def _why_no_value(studies: Studies, column: ModeratorValues, header: str) -> str
     return words
 
 
-def standing_warnings(studies: Studies, planned: Sequence[Planned]) -> tuple[Notice, ...]:
-    """The reader's warnings, less those about unread columns that are all moderators after all."""
-    used = {each.column for each in planned}
+def with_moderators_read(studies: Studies, settings: Settings) -> Studies:
+    """Less what the reader said of unread columns that are moderators after all."""
+    asked: dict[Kind, Sequence[str] | None] = {
+        "subgroup": settings.subgroup,
+        "moderator": settings.moderator,
+    }
+    used = {find_header(studies, name, kind) for kind, own in asked.items() for name in own or ()}
     notes = studies.column_notes
     answered = {notice for header in used & notes.keys() for notice in notes[header].warnings}
     answered -= {notice for header in notes.keys() - used for notice in notes[header].warnings}
-    return tuple(notice for notice in studies.warnings if notice not in answered)
+    unread = [header for header, note in notes.items() if note.is_unread]
+    said, left = unread_sentence(unread), unread_sentence([h for h in unread if h not in used])
+    return replace(
+        studies,
+        warnings=tuple(notice for notice in studies.warnings if notice not in answered),
+        columns_used=studies.columns_used.replace(said, left).strip(),
+    )
 
 
 def _subgroups(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from absorb_cli.analyses.network import league
+from absorb_cli.analyses.network.arrivals import fit_network_before, network_before
 from absorb_cli.analyses.network.checks import checked_networks, unsized_gap_warnings
 from absorb_cli.analyses.network.design import (
     INCONSISTENCY,
@@ -67,6 +68,11 @@ def fit_table(
         pair = fit_pair(models, own, jobs, titled(progress, f"outcome {j + 1}"))
         splits = _split_nodes(network, own, jobs, progress) if own.node_splitting else None
         findings.append(_findings(network, pair, why, splits))
+        if before := network_before(table, j):
+            model = UNCORRECTED if _why_uncorrected(before, own.model) else own.model
+            title = titled(progress, "without the later results")
+            arrivals = fit_network_before(before, network, own, model, jobs, title)
+            findings[-1] = replace(findings[-1], arrivals=arrivals)
         warnings += _fit_warnings(network, design, pair, findings[-1])
         pairs.append(pair)
     draws, texts = tuple(pair.draws for pair in pairs), tuple(pair.texts for pair in pairs)

@@ -119,6 +119,30 @@ class NetworkGap:
 
 
 @dataclass(frozen=True)
+class EarlierEstimate:
+    treatment: str
+    versus: str
+    effect: NetworkEstimate
+
+
+@dataclass(frozen=True)
+class PredictedResult:
+    """The `result` that arrived, on the scale shown, and what was predicted of its `gap`."""
+
+    gap: NetworkGap
+    result: float
+
+
+@dataclass(frozen=True)
+class NetworkArrivals:
+    """The fit without the results that filled gaps, for the comparisons that those make."""
+
+    is_corrected: bool
+    before: tuple[EarlierEstimate, ...]
+    predicted: tuple[PredictedResult, ...]
+
+
+@dataclass(frozen=True)
 class NetworkFindings:
     """One outcome. `treatments` are in the network's order, and `gaps` the most informative first.
 
@@ -134,6 +158,7 @@ class NetworkFindings:
     comparisons: tuple[Comparison, ...]
     gaps: tuple[NetworkGap, ...]
     node_splits: tuple[Split, ...] | None
+    arrivals: NetworkArrivals | None = None
 
     @property
     def corrected_model(self) -> str | None:

@@ -64,7 +64,7 @@ def result_json(result: NetworkResult) -> Json:
             "reference": network.reference,
             "controls": network.controls,
             "verdict": verdict(network, found, result.settings),
-            **asdict(found),
+            **{k: value for k, value in asdict(found).items() if value or k != "arrivals"},
             "priors": found.priors.record(),
         }
         for network, found in result.by_outcome
@@ -132,6 +132,9 @@ def _parts_present(network: Network, found: NetworkFindings, settings: Settings)
             [len(rank.probabilities) for rank in each.ranks] == [len(names)] * len(models)
             for each in found.treatments
         ),
+        "arrivals": not found.arrivals
+        or {(each.versus, each.treatment) for each in found.arrivals.before}
+        <= {*itertools.combinations(names, 2)},
         "comparisons": [(each.versus, each.treatment) for each in found.comparisons]
         == [*itertools.combinations(names, 2)]
         and all(len(each.estimates) == len(models) for each in found.comparisons),

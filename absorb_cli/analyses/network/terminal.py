@@ -75,6 +75,8 @@ def _outcome_sections(text: OutcomeText) -> list[list[str]]:
     if found.node_splits:
         title = "Node-splitting, uncorrected, the least consistent first"
         sections.append(_section(title, text.splits(), names=2, rest="node_splits.csv"))
+    if arrivals := text.arrival_paragraph():
+        sections.append([wrapped(arrivals)])
     if found.gaps:
         title = "Whom to write to first, and how far a reply should cut that comparison's variance"
         sections.append(_section(title, text.gaps(), 2, "gap_predictions.csv", GAPS_SHOWN))

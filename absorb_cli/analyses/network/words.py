@@ -12,10 +12,11 @@ from absorb_cli.analyses.network.record import (
     NetworkFindings,
     NetworkGap,
     NetworkResult,
+    PredictedResult,
     Rank,
 )
 from absorb_cli.analyses.network.verdicts import chance_first
-from absorb_cli.common.prose import counted, joined
+from absorb_cli.common.prose import counted, joined, paragraph
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.blocks import NONE, Cell, Group, Line, Table, whole, words
 from absorb_cli.document.missing_words import share_text
@@ -63,10 +64,12 @@ class OutcomeText:
         """With the outcome's number where there are several, as `league2`."""
         return f"{kind}{self.j + 1}" if len(self.result.findings) > 1 else kind
 
-    def interval_parts(self, found: Effect | NetworkEstimate | NetworkGap) -> list[str]:
-        """The estimate, and its interval."""
+    def interval_parts(
+        self, found: Effect | NetworkEstimate | NetworkGap, finer: int = 0
+    ) -> list[str]:
+        """The estimate and its interval, with `finer` more decimals than a table has."""
         numbers = found.estimate, found.lower, found.upper
-        texts = wording.interval_texts(*numbers, self.network.outcome, self.places)
+        texts = wording.interval_texts(*numbers, self.network.outcome, self.places + finer)
         return [phrases.typeset(text) for text in texts]
 
     def interval(self, found: Effect | NetworkEstimate | NetworkGap) -> str:
@@ -88,6 +91,41 @@ class OutcomeText:
         told = "{} uncorrected, {} corrected".format(*texts) if texts[1:] else texts[0]
         scale = " on the log scale" if self.network.outcome.is_ratio else ""
         return f"Between-study SD τ{scale}: {told}."
+
+    def arrival_paragraph(self) -> str:
+        """What the results that filled gaps changed, if there were any."""
+        if not (arrivals := self.found.arrivals) or not self.found.converged:
+            return ""
+        now = {(each.treatment, each.versus): each.estimates[-1] for each in self.found.comparisons}
+        moves = [
+            "from {} ({}) to {} ({})".format(
+                *self.interval_parts(each.effect, 1),
+                *self.interval_parts(now[each.treatment, each.versus], 1),
+            )
+            + f" for {each.treatment} against {each.versus}"
+            for each in arrivals.before
+        ]
+        count = sum(e.outcome == self.j and e.fills_a_gap for e in self.result.table.supplied)
+        moved = (
+            f"With {counted(count, 'result', 'results')} obtained later, the "
+            f"{'corrected ' if arrivals.is_corrected else ''}estimate of "
+            f"“{self.network.outcome.name}” went {joined(moves)}."
+        )
+        is_complete = arrivals.is_corrected and self.found.why_uncorrected == "no_gaps"
+        return paragraph(
+            moved * bool(moves),
+            "No gap is now left to correct for." * is_complete,
+            *map(self._against_prediction, arrivals.predicted),
+        )
+
+    def _against_prediction(self, found: PredictedResult) -> str:
+        gap = found.gap
+        number, interval = self.interval_parts(replace(gap, estimate=found.result), 1)
+        where = "within" if gap.lower <= found.result <= gap.upper else "outside"
+        return (
+            f"The result of {gap.study}, {number} for {joined(gap.treatments)} against "
+            f"{gap.control}, fell {where} its {self.level} predicted interval, {interval}."
+        )
 
     def effects(self) -> Table:
         rows: list[Line] = [

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from absorb_cli.analyses.moderators.fit import fit_moderators
-from absorb_cli.analyses.moderators.plan import plan_moderators, standing_warnings
+from absorb_cli.analyses.moderators.plan import plan_moderators, with_moderators_read
 from absorb_cli.analyses.pair import FittedPair, build_pair, fit_pair, versions
 from absorb_cli.analyses.pairwise.arrivals import fit_before_arrivals
 from absorb_cli.analyses.pairwise.doubts import result_warnings, warnings_before_fit
@@ -25,7 +25,7 @@ def fit_with(
     settings = settings.seeded().for_outcomes(studies.outcomes)
     models = build_pair(lambda name: build_model(studies, settings, name), settings.model)
     planned, cautions = plan_moderators(studies, settings)
-    studies = replace(studies, warnings=standing_warnings(studies, planned))
+    studies = with_moderators_read(studies, settings)
     pair = fit_pair(models, settings, jobs, progress)
     moderated = fit_moderators(studies, planned, settings, jobs, progress)
     draws = pair.draws

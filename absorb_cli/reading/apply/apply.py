@@ -231,10 +231,8 @@ def _fill(
         is_prepared = flags is not None and row.row.cell(flags) != ""
         if not is_prepared and names_a_pooled_result(row.label):
             message = (
-                f'{record.place}: "{row.label}" looks like a pooled result, not a study. Delete '
-                "the row or "
-                + option("exclude")
-                + " it; if it is a study, add its year to its name."
+                f'{record.place}: "{row.label}" looks like a pooled result, not a study. Leave it '
+                "out with " + option("exclude") + "; if it is a study, add its year to its name."
             )
             record.problems = [Problem(record.line, message, sheet=table.sheet)]
         read.append((record, next((cells for each, cells in tried if each is record), tried[0][1])))

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from absorb_cli.reading.arm_summaries import Span, from_quantiles, is_skewed
-from absorb_cli.reading.cells import OR_CLEAR, Cells
+from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.effect_sizes import (
     Arm,
     CountArm,
@@ -37,7 +37,7 @@ def read_arm(cells: Cells, outcome: OutcomeRecipe) -> Arm | NotEstimable:
         return arm
     first, spread = cells.number("baseline_mean"), cells.number("baseline_sd")
     if outcome.missing_sd != BORROW and not cells.has("baseline_sd"):
-        cells.complain("baseline_sd", f"no value, though there is a mean. {OR_CLEAR}")
+        cells.complain("baseline_sd", "no value, though there is a mean.")
     cells.check_arm({"baseline_sd": spread})
     correlation = outcome.correlation_of("change_correlation")
     variance = spread**2 + arm.sd**2 - 2 * correlation * spread * arm.sd
@@ -49,7 +49,7 @@ def arm_record(
 ) -> ArmRecord:
     clusters = cells.number("clusters") if cells.has("clusters") else math.nan
     if clusters < 1 or clusters > size:
-        message = f"{clusters:g} clusters cannot hold {size:g} people. Give from 1 to that many."
+        message = f"{clusters:g} clusters cannot hold {size:g} people."
         cells.complain("clusters", message)
     problems = tuple(dict.fromkeys(cells.problems))
     is_change = isinstance(result, MeanArm) and cells.has("baseline_mean")
@@ -77,7 +77,7 @@ def _as_given(cells: Cells, measure: str | None, missing_sd: str) -> Arm | NotEs
             _check(cells, n=cells.number("n"))
             return MeanArm(mean, math.nan, cells.number("n"))
         if not missing_sd:
-            fix = 'Enter it, or give missing_sd = "borrow" or "not estimable" in a recipe.'
+            fix = 'A recipe can give missing_sd = "borrow" or "not estimable".'
             cells.complain(present[0], f"no value, though there is a mean. {fix}", "missing_sd")
         return NotEstimable()
     spread = next(filter(cells.has, present), present[0])
@@ -99,8 +99,7 @@ def _counts(cells: Cells) -> CountArm:
         if size > (stated := cells.number("n")) + SIZE_ROUNDING:
             cells.complain(
                 "n",
-                f"the arm has {stated:g} participants, but {size:g} with and without the "
-                "event. Correct one of the three, or clear this one.",
+                f"the arm has {stated:g} participants, but {size:g} with and without the event.",
             )
     else:
         size = cells.required("n")
@@ -117,7 +116,7 @@ def _share(cells: Cells, name: str) -> CountArm:
     # A spreadsheet holds 25% as 0.25.
     whole = 100 if has_sign or (name == "percent" and not isinstance(cell, Percentage)) else 1
     if value < 0 or value > whole:
-        cells.complain(name, f"{value:g} is not between 0 and {whole}. Correct it.")
+        cells.complain(name, f"{value:g} is not between 0 and {whole}.")
     _check(cells, n=size)
     cells.doubts.append("share" if value > 1 or whole == 1 or has_sign else "small percentage")
     events = value / whole * size
@@ -128,7 +127,7 @@ def _rate(cells: Cells) -> RateArm:
     events, time = cells.required("events"), cells.required("time")
     cells.check_arm({"events": events, "time": time})
     if time == 0:
-        cells.complain("time", f"the arm has no time at risk. {OR_CLEAR}")
+        cells.complain("time", "the arm has no time at risk.")
     return RateArm(events, time, cells.number("n"))
 
 
@@ -138,8 +137,7 @@ def _from_median(cells: Cells, keeps_incomplete: bool) -> MeanArm | NotEstimable
     ends = _span(cells, median, "min", "max", "range")
     if not (quartiles or ends):
         if not keeps_incomplete:
-            message = f"the median has no quartiles or range. Enter either. {OR_CLEAR}"
-            cells.complain("median", message, "missing_sd")
+            cells.complain("median", "the median has no quartiles or range.", "missing_sd")
         return NotEstimable()
     # A width alone is placed about the median by us, and so may stick out.
     are_given = cells.has("q1") and cells.has("min")
@@ -151,7 +149,7 @@ def _from_median(cells: Cells, keeps_incomplete: bool) -> MeanArm | NotEstimable
         )
     size = cells.required("n")
     if size < 2:
-        cells.complain("n", "a median needs an arm of 2 or more. Correct the size.")
+        cells.complain("n", "a median needs an arm of 2 or more.")
     if cells.problems:
         return NotEstimable()
     cells.doubts += ["median", "skewed"] if is_skewed(median, quartiles, ends, size) else ["median"]
@@ -178,4 +176,4 @@ def _span(cells: Cells, median: float, low: str, high: str, width: str) -> Span 
 def _check(cells: Cells, **values: float) -> None:
     cells.check_arm(values)
     if 0 <= values["n"] < 1:
-        cells.complain("n", f"the arm has no participants. {OR_CLEAR}")
+        cells.complain("n", "the arm has no participants.")

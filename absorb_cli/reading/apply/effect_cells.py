@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 
-from absorb_cli.reading.cells import OR_CLEAR, Cells
+from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.effect_sizes import Contrast, Interval, NotEstimable
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.recipes.recipe import BORROW
@@ -22,15 +22,14 @@ def read_effect(
     if is_ratio and effect <= 0:
         cells.complain(
             "effect",
-            f"a ratio cannot be {effect:g}. If the column holds logs, start its name with log, or "
-            "call it `value` in a recipe. If the ratio is not estimable, write NE.",
+            f"a ratio cannot be {effect:g}. If it is a log, call it `value` in a recipe.",
         )
     if not cells.problems and not any(map(cells.has, _PRECISIONS)):
         if missing_sd:
             is_borrowed = missing_sd == BORROW and not is_ratio
             return Contrast(effect, math.nan) if is_borrowed else NotEstimable()
         name = next(name for name in _PRECISIONS if name in cells.values)
-        message = f"the effect has no standard error, variance or interval. Enter one. {OR_CLEAR}"
+        message = "the effect has no standard error, variance or interval."
         cells.complain(name, message, "missing_sd")
         return None
     error = read_error(cells)
@@ -76,30 +75,28 @@ def read_error(cells: Cells) -> float | None:
         if cells.has(name):
             value = cells.number(name)
             if value <= 0:
-                fix = f"Enter its true value, which is above zero. {OR_CLEAR}"
-                cells.complain(name, f"a {words} cannot be {value:g}. {fix}")
+                cells.complain(name, f"a {words} cannot be {value:g}. It is above zero.")
                 return math.nan
             return value if name == "se" else math.sqrt(value)
     return None
 
 
 def _p_value(cells: Cells, is_null: bool) -> float | None:
-    fix = f"Enter a standard error, an interval or the exact p-value. {OR_CLEAR}"
     text = text_of(cells.values["p"])
     if any(sign in text for sign in "<>≤≥"):
-        cells.complain("p", f'"{text[:40]}" is a bound, which gives no standard error. {fix}')
+        cells.complain("p", f'"{text[:40]}" is a bound, which gives no standard error.')
         return None
     value = replace(cells, values={"p": _P_EQUALS.sub("", text, count=1)}).number("p")
     if value <= 0 or value >= 1:
-        cells.complain("p", f"a p-value of {value:g} gives no standard error. {fix}")
+        cells.complain("p", f"a p-value of {value:g} gives no standard error.")
     elif is_null:
-        cells.complain("p", f"with no effect at all, a p-value gives no standard error. {fix}")
+        cells.complain("p", "with no effect at all, a p-value gives no standard error.")
     return value
 
 
 def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> Interval | None:
     if cells.has("interval"):
-        cells.complain("interval", 'this is not an interval. Write it as "0.49 to 1.11".')
+        cells.complain("interval", 'this is not an interval, such as "0.49 to 1.11".')
     if not (cells.has("lower") or cells.has("upper")):
         return None
     lower, upper = cells.required("lower"), cells.required("upper")
@@ -107,7 +104,7 @@ def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> Inte
         cells.complain(
             "lower",
             f"the lower limit, {lower:g}, is not below the upper, {upper:g}. "
-            "Check their order, or give more digits.",
+            "Check their order, and their rounding.",
         )
     elif effect < lower or effect > upper:
         cells.complain(
@@ -116,12 +113,12 @@ def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> Inte
             "Check all three, and that they are on the same scale.",
         )
     elif is_ratio and lower <= 0 < effect:
-        cells.complain("lower", f"a ratio's limit cannot be {lower:g}. Give more digits.")
+        cells.complain("lower", f"a ratio's limit cannot be {lower:g}. Was it rounded?")
     if cells.has("level"):
         percent = replace(cells, values={"level": text_of(cells.values["level"]).rstrip("% ")})
         level = percent.number("level")
     level = level / 100 if level > 1 else level
     if level < 0.5 or level > 0.9999:
-        message = "this is not a confidence level. Write it as 95 or 0.95, or rename the column."
+        message = "this is not a confidence level, such as 95 or 0.95."
         cells.complain("level", message)
     return Interval(lower, upper, level)

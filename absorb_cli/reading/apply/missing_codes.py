@@ -8,7 +8,7 @@ from dataclasses import replace
 from absorb_cli.common.errors import Notice
 from absorb_cli.common.messages import advice
 from absorb_cli.common.prose import listed
-from absorb_cli.reading.cells import OR_CLEAR, Cells
+from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.records import Record
 
 _CODES = frozenset({99, 999, 9999, 99999, 999999, 888, 8888, 998, 9998, 99.9, 99.99, 999.9, 999.99})
@@ -51,14 +51,15 @@ def check_missing_codes(name: str, rows: Sequence[tuple[Record, Sequence[Cells]]
                 is_far = abs(value) > max(_CERTAIN * largest, _PLAUSIBLE) and others[quantity][1:]
                 if _fills_a_pair(field, own) or (is_far and quantity not in ("n", "events")):
                     record.problems = list(record.problems)
-                    message = f"{value:g} looks like a code for no value. {OR_CLEAR}"
+                    message = f"{value:g} looks like a code for no value."
                     replace(cells, problems=record.problems).complain(field, message)
                 elif stands_out and not _is_real(field, own, values, ranges):
                     where = f'{cells.place} ("{cells.study}", column "{cells.headers[field]}")'
                     doubtful.append(f"{value:g} in {where}")
     message = (
         f'In "{name}", these were read as numbers, but may be codes for no value: '
-        f"{listed(doubtful)}. " + advice("If they are, clear the cells.")
+        f"{listed(doubtful)}. "
+        + advice("If they are, exclude the study, or give its [[result]] in a recipe.")
     )
     return [Notice("possible_missing_code", message)] if doubtful else []
 

@@ -34,7 +34,7 @@ _NUMBERS = _RESULTS | DESIGN_FIELDS | {"size", "icc"}
 _TELLING = _RESULTS - {"p", "time"}
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
 _PLAIN_ARMS = ({"label": TREATMENT}, {"label": CONTROL})
-_GAP_WORDS = 'Write "not reported", "not significant", "not measured" or an ORBIT class.'
+_GAP_WORDS = 'It takes "not reported", "not significant", "not measured" or an ORBIT class.'
 
 
 class RowReader:
@@ -110,7 +110,7 @@ class RowReader:
         if own.has("icc"):
             record.icc = own.number("icc")
             if record.icc < 0 or record.icc > 1:
-                own.complain("icc", f"an ICC is from 0 to 1, not {record.icc:g}. Correct it.")
+                own.complain("icc", f"an ICC is from 0 to 1, not {record.icc:g}.")
         if not record.has_result:
             record.gap = _kind_of_gap(parts, raw)
         if record.gap is CellKind.NOT_ESTIMABLE:
@@ -131,7 +131,7 @@ class RowReader:
         marked = _marked_not_estimable(cells)
         if marked or is_flagged:
             if cells.has("effect") and "effect" not in marked:
-                message = "marked not estimable, yet there is an effect. Clear one of the two."
+                message = "marked not estimable, yet there is an effect."
                 cells.complain([*marked, "effect"][0], message)
             return None if cells.problems else NotEstimable()
         if len(self._arms) == 1 and not cells.has("effect"):
@@ -162,7 +162,7 @@ class RowReader:
         records = []
         for i, cells in enumerate(arms):
             if says_none(count := raw[i].get("events", "")) and cells.has("n"):
-                message = f'does "{count}" mean no events, or no result? Write 0 or NR.'
+                message = f'does "{count}" mean no events, or no result?'
                 cells.complain("events", message)
             result: Arm | NotEstimable | None = None
             if given[i] and not marked[i] and not cells.problems:
@@ -170,7 +170,7 @@ class RowReader:
             # An arm's size is needed only for its own result, or for want of the study's.
             size = arm_size(cells.quiet() if is_sized or marked[i] else cells)
             if size < 0 and not (given[i] or is_sized):
-                cells.complain("n", f"{size:g} is not a size. Enter it, or leave it empty.")
+                cells.complain("n", f"{size:g} is not a size.")
             name = self._labels[i] or arm_name(
                 cells.values["label_column"], i if self._names_both else None
             )
@@ -212,7 +212,7 @@ def _only_shown(arm: ArmRecord, cells: Cells) -> ArmRecord:
 def _is_flagged(cells: Cells) -> bool:
     flag = text_of(cells.values.get("not_estimable", "")).casefold()
     if cells.has("not_estimable") and flag not in _YES + _NO:
-        cells.complain("not_estimable", f'"{flag}" is neither true nor false. Write one of them.')
+        cells.complain("not_estimable", f'"{flag}" is neither true nor false.')
     return flag in _YES
 
 
@@ -224,9 +224,7 @@ def _stated_size(cells: Cells, arms: Sequence[ArmRecord]) -> float:
         cells.doubts.append("size")
         return math.nan
     if size < 1:
-        cells.complain(
-            "size", f"{size:g} is not a size. Enter the participants, or leave it empty."
-        )
+        cells.complain("size", f"{size:g} is not a size.")
         return math.nan
     return size
 

@@ -85,7 +85,7 @@ def number_checks(
         if measure in RATIO_MEASURES and abs(effect.effect) > _LARGEST_LOG_RATIO:
             fault = (
                 f"{effect.effect:g} is too large for the log of a ratio. Check the measure of "
-                f'"{analysis.name}"; if these are ratios, head the column {measure}.'
+                f'"{analysis.name}"; if these are ratios, call them `ratio` in a recipe.'
             )
     doubts += ["change"] if not effect and any(arm.is_change for arm in record.arms) else []
     for arm in () if effect else (arm.result for arm in record.arms):
@@ -95,7 +95,7 @@ def number_checks(
         if measure == "ROM" and isinstance(arm, MeanArm | UnsizedArm) and arm.mean < 0:
             fault = f"a ratio of means needs means above zero, not {arm.mean:g}. Use MD or SMD."
     return [
-        Problem(record.line, f'{record.place}, study "{label}": {fault}')
+        Problem(record.line, f'{record.place}, study "{label}": {fault}', study=label)
     ] if fault else [], doubts
 
 

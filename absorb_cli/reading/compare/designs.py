@@ -82,10 +82,12 @@ def _design_effect(rows: Sequence[Record], study: Pairing) -> float:
     given = [recipe.icc] if isinstance(recipe.icc, float) else [row.icc for row in rows]
     iccs = {icc for icc in given if icc >= 0}
     if not size >= clusters:
-        words = "clusters, but not the clusters and the size of every arm. Give them all."
+        words = "clusters, but not the clusters and the size of every arm."
         raise study.fault(rows, words)
     if len(iccs) != 1:
-        raise study.fault(rows, f'clusters, but not one ICC in "{recipe.icc}". Give it one.')
+        raise study.fault(
+            rows, f'clusters, but not one ICC in "{recipe.icc}". `icc` can be a number.'
+        )
     study.iccs.update(iccs)
     study.done.append("clusters")
     return 1 + (size / clusters - 1) * min(iccs.pop() * recipe.icc_factor, 1)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from absorb_cli.common.errors import Notice
-from absorb_cli.common.messages import advice, filled
+from absorb_cli.common.messages import advice, filled, option
 from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.apply.notes import NOTE
 from absorb_cli.reading.compare.differences import ARM, told_apart
@@ -213,7 +213,7 @@ def bare_name_warnings(review: Review) -> Iterator[Notice]:
         message = (
             f"{quoted(bare, _MOST_ROWS)}: a name with no size or results was taken as a study that "
             "reports nothing. "
-        ) + advice("Delete the row if it is a heading or a note.")
+        ) + advice("If it is a heading or a note, leave it out with " + option("exclude") + ".")
         yield Notice("name_without_data", message)
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from absorb_cli.common.prose import listed
 from absorb_cli.reading.arm_summaries import merged
-from absorb_cli.reading.cells import OR_CLEAR
 from absorb_cli.reading.compare.differences import (
     ARM,
     differ_rules,
@@ -252,7 +251,7 @@ class Pairing:
         own = [[arm for arm in given if self._side(arm) == side] for side in "tc"]
         if not all(own) and not any(isinstance(arm.result, NotEstimable) for arm in given):
             lacking = "the control" if own[0] else "a treated arm"
-            raise self.fault(rows, f"no result for {lacking}. Enter it. {OR_CLEAR}")
+            raise self.fault(rows, f"no result for {lacking}.")
         treated, control = (self.merge(rows, side) for side in own)
         size = sum(arm.size for arm in given)
         is_whole_study = not rows[1:] or len(rows[0].arms) == 1 or math.isnan(size)

@@ -8,7 +8,6 @@ from itertools import combinations
 
 import numpy as np
 
-from absorb_cli.reading.cells import OR_CLEAR
 from absorb_cli.reading.compare.designs import as_designed, is_plain, variance_factor
 from absorb_cli.reading.compare.differences import differ_rules
 from absorb_cli.reading.compare.levels import all_known, star_levels
@@ -70,7 +69,7 @@ def study_levels(
     results = {name: arm for name, arm in merged.items() if isinstance(arm, Arm)}
     if len(results) < 2:
         if len(results) == len(merged) and len(sizes) > 1:
-            raise study.fault(rows, f"a result for one arm only. Enter the others. {OR_CLEAR}")
+            raise study.fault(rows, "a result for one arm only.")
         return {}, {}
     sign = -1 if any(row.is_turned for row in rows) else 1
     levels = levels_of(list(results.values()), study.measure)
@@ -81,7 +80,7 @@ def study_levels(
         factor = variance_factor(rows, study)
         levels = [Level(level.value, factor * level.variance) for level in levels]
     if any(level.variance <= 0 for level in levels):
-        raise study.fault(rows, "an arm with an SD of zero. Correct it, or write NE.")
+        raise study.fault(rows, "an arm with an SD of zero.")
     study.done += (
         ["empty cell"] if levels and is_corrected(study.analysis, [*results.values()]) else []
     )

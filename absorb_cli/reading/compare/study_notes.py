@@ -67,7 +67,7 @@ def add_gaps(review: Review, *, for_network: bool) -> None:
         if gap.outcome:
             analysis = named_analysis(review, gap.outcome, (*path, "outcome"))
             rows = [record for record in analysis.records if record.study in studies]
-            if kind and _is_half_a_result(rows):
+            if kind and is_half_a_result(rows):
                 overrule(review, analysis, rows, list(map(_emptied, rows)))
             given = [r for r in analysis.records if r.study in studies and r.has_result]
             if given and not (kind in (None, CellKind.NOT_ESTIMABLE) and _lack_estimates(given)):
@@ -104,7 +104,7 @@ def _emptied(row: Record) -> Record:
     return replace(row, line=0, arms=arms, effect=None, problems=(), doubts=())
 
 
-def _is_half_a_result(rows: Sequence[Record]) -> bool:
+def is_half_a_result(rows: Sequence[Record]) -> bool:
     given = {folded(arm.name) for row in rows for arm in row.arms if arm.result}
     is_one_arm = len(given) == 1 and not any(row.effect for row in rows)
     return is_one_arm or any(row.all_problems for row in rows)

@@ -7,7 +7,7 @@ from typing import Any
 
 from absorb_cli.reading.apply.arm_cells import arm_record, arm_size, read_arm
 from absorb_cli.reading.apply.effect_cells import read_effect
-from absorb_cli.reading.cells import OR_CLEAR, Cells
+from absorb_cli.reading.cells import Cells
 from absorb_cli.reading.cochrane.analyses import NON_EVENT
 from absorb_cli.reading.compare.checks import measure_of
 from absorb_cli.reading.compare.comparison_rows import arm_names_in
@@ -24,6 +24,7 @@ from absorb_cli.reading.effect_sizes import MEASURES_FROM, CountArm
 from absorb_cli.reading.files.numbers import NumberReader
 from absorb_cli.reading.ledger import Fate, RowEntry
 from absorb_cli.reading.names import folded, nearest
+from absorb_cli.reading.recipes.lines import KeyPath
 from absorb_cli.reading.recipes.recipe import Columns, RecipeError, ResultRecipe
 from absorb_cli.reading.records import ArmRecord, Record, Review
 from absorb_cli.studies.measures import RATIO_MEASURES, names_a_log, parse_measure
@@ -41,7 +42,7 @@ class _GivenCells(Cells):
     """Numbers from the recipe, whose faults are the recipe's."""
 
     def complain(self, name: str, message: str, key: str = "") -> None:
-        raise RecipeError(f"`{name}`: {message.removesuffix(OR_CLEAR).strip()}")
+        raise RecipeError(message, (name,))
 
 
 class _Supplier:
@@ -95,7 +96,7 @@ class _Supplier:
         # With no arms chosen yet, the file is refused for that.
         if self._review.keeps_every_study and self._study not in self._review.included:
             return None
-        arms = [self._arm(fields) for fields in given.arms] or self._usual_pair()
+        arms = [self._arm(*pair) for pair in enumerate(given.arms)] or self._usual_pair()
         sides = self._analysis.sides
         arms = [arm for arm in arms if arm.name and (not sides or folded(arm.name) in sides)]
         if len(arms) < 2 or (sides and len({sides[folded(arm.name)] for arm in arms}) < 2):
@@ -111,32 +112,39 @@ class _Supplier:
             is_ratio, level = "ratio" in fields, fields.pop("level", 0.95)
             fields["effect"] = fields.pop("ratio" if is_ratio else "value")
             record.effect = self._read(
-                "effect", fields, read_effect, is_ratio=is_ratio, level=level, missing_sd=""
+                ("effect",), fields, read_effect, is_ratio=is_ratio, level=level, missing_sd=""
             )
         if any(arm.clusters >= 1 for arm in arms) and outcome.icc is None:
             raise self._fault("arms", "`clusters` needs the outcome's `icc`. Give it.")
         return record
 
-    def _read(self, key: str, fields: Columns, reader: Any, *arguments: Any, **options: Any) -> Any:
+    def _read(
+        self, keys: KeyPath, fields: Columns, reader: Any, *arguments: Any, **options: Any
+    ) -> Any:
         cells = _GivenCells(fields, {}, NumberReader(), 0, self._place, self._given.study)
         try:
             return reader(cells, *arguments, **options)
         except RecipeError as error:
-            raise self._fault(key, error.reason) from None
+            (name,) = error.path
+            if name == "effect":
+                name = "ratio" if "ratio" in (self._given.effect or ()) else "value"
+            path = (*self._path, *keys, name)
+            place = f"{self._review.recipe.fault(path, '').place}`{name}`: "
+            raise RecipeError(error.reason, path, place) from None
 
-    def _arm(self, given: Columns) -> ArmRecord:
-        name, result = self._name_of(given["label"]), None
+    def _arm(self, place: int, given: Columns) -> ArmRecord:
+        name, result, path = self._name_of(given["label"]), None, ("arms", place)
         old = [arm for row in self._old for arm in row.arms if folded(arm.name) == folded(name)]
         fields = {key: value for key, value in given.items() if key != "label"}
         if not self._given.effect:
-            result = self._read("arms", fields, read_arm, self._analysis.recipe)
+            result = self._read(path, fields, read_arm, self._analysis.recipe)
             # The counts are of events, as they are entered in RevMan.
             if isinstance(result, CountArm) and self._analysis.name.endswith(NON_EVENT):
                 result = CountArm(result.n - result.events, result.n)
             if len(old) == 1 and old[0].clusters >= 1:
                 fields.setdefault("clusters", old[0].clusters)
-        size = self._read("arms", fields, arm_size)
-        arm: ArmRecord = self._read("arms", fields, arm_record, name, result, size)
+        size = self._read(path, fields, arm_size)
+        arm: ArmRecord = self._read(path, fields, arm_record, name, result, size)
         return arm
 
     def _name_of(self, label: str) -> str:

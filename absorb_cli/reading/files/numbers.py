@@ -48,7 +48,11 @@ _CELLS_REMEMBERED = 8192
 
 
 class NumberError(ValueError):
-    """Why a cell is not a usable number, and the fix."""
+    """Why a cell is not a usable number, and the fix where no recipe can take its place."""
+
+    def __init__(self, fault: str, fix: str = "") -> None:
+        super().__init__(f"{fault} {fix}".strip())
+        self.fault = fault
 
 
 def is_blank(cell: Cell) -> bool:
@@ -128,7 +132,7 @@ class NumberReader:
         """The cell's value. `count` says that it is a number of people."""
         value = self._parse(cell, count) if isinstance(cell, str) else cell
         if value and not SMALLEST_NUMBER <= abs(value) <= LARGEST_NUMBER:
-            raise NumberError(f"{value:g} is out of range. Correct it, or change the units.")
+            raise NumberError(f"{value:g} is out of range.", "Correct it, or change the units.")
         return value
 
     def _parse(self, cell: str, count: bool) -> float:
@@ -143,9 +147,10 @@ class NumberReader:
         if grouped := _GROUPED.fullmatch(text):
             return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
         fix = "Enter the number alone, or leave the cell empty if it was not reported."
+        fault = f'"{cell[:40]}" is not a number.'
         if cell == UNSAVED_FORMULA:
-            fix = "Open the file in a spreadsheet, and save it."
-        raise NumberError(f'"{cell[:40]}" is not a number. {fix}')
+            raise NumberError(f"{fault} Open the file in a spreadsheet, and save it.")
+        raise NumberError(fault, fix)
 
     def _is_decimal(self, text: str, mark: str, count: bool) -> bool:
         others = self._marks - {mark}
@@ -160,14 +165,14 @@ class NumberReader:
                 return True
         elif self._marks == {"."} and self._separator == ",":
             return False
-        raise NumberError(_ambiguity(text, mark))
+        raise _ambiguity(text, mark)
 
 
 def read_alone(text: str) -> float | None:
     """A text with nothing else to settle it. None for words, and an error for a bad number."""
     plain = text.translate(_PLAIN_CHARACTERS).strip()
     if unclear := _TWO_READINGS.fullmatch(plain):
-        raise NumberError(_ambiguity(plain, unclear[1]))
+        raise _ambiguity(plain, unclear[1])
     return (
         NumberReader().read(plain)
         if _NUMBER.fullmatch(plain) and starts_as_a_number(plain)
@@ -175,11 +180,11 @@ def read_alone(text: str) -> float | None:
     )
 
 
-def _ambiguity(text: str, mark: str) -> str:
+def _ambiguity(text: str, mark: str) -> NumberError:
     whole, fraction = text.split(mark)
-    return (
-        f'"{text}" is ambiguous: "{mark}" may mark decimals or thousands. '
-        f"Write {whole}{fraction} or {whole}.{fraction}0, whichever is meant."
+    return NumberError(
+        f'"{text}" is ambiguous: "{mark}" may mark decimals or thousands.',
+        f"Write {whole}{fraction} or {whole}.{fraction}0, whichever is meant.",
     )
 
 

@@ -1,5 +1,5 @@
 # Writes designs.json: metafor's effects and variances for crossover, cluster and change-score
-# trials. Run it in this folder with: Rscript designs.R
+# trials. Run it in this folder, with metafor 4.8: Rscript designs.R
 suppressMessages(library(metafor))
 pair <- function(fit, inflation = 1) c(fit$yi[[1]], fit$vi[[1]] * inflation)
 r <- 0.6
@@ -7,9 +7,11 @@ r <- 0.6
 paired_means <- function(measure) {
   pair(escalc(measure, m1i = 4, sd1i = 2, m2i = 5.1, sd2i = 2.4, ni = 16, ri = r))
 }
-# metafor has no measure for the Handbook's SMD (section 23.2.7.2), so it gives only the difference.
+# The Handbook's SMD is metafor's uncorrected SMCRP. None of metafor's variances is the Handbook's,
+# which is written out here, and which test_designs.py checks against the Handbook's own example.
 paired_smd <- function() {
-  smd <- paired_means("MC")[1] / sqrt((2^2 + 2.4^2) / 2)
+  fit <- escalc("SMCRP", m1i = 4, sd1i = 2, m2i = 5.1, sd2i = 2.4, ni = 16, ri = r, correct = FALSE)
+  smd <- fit$yi[[1]]
   c(smd, (1 / 16 + smd^2 / 32) * 2 * (1 - r))
 }
 # The paired table in which 12 and 20 of 40 have the event, and the periods correlate by r.

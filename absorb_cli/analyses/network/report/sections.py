@@ -23,6 +23,7 @@ _INDIRECT = (
 
 def account_of(result: NetworkResult) -> Account:
     texts = outcome_texts(result)
+    arrivals = (text.arrival_paragraph() for text in texts)
     return Account(
         fitted=_fitted(result),
         title="Network meta-analysis",
@@ -36,7 +37,7 @@ def account_of(result: NetworkResult) -> Account:
         requests=[_named(text, text.gaps()) for text in texts if text.found.gaps],
         limits=limits(result),
         methods=own_methods(result),
-        results=[*map(_results_paragraph, texts)],
+        results=[*map(_results_paragraph, texts), *filter(None, arrivals)],
         convergence=[_named(text, text.convergence()) for text in texts],
     )
 
@@ -91,6 +92,7 @@ def _outcome_section(text: OutcomeText) -> Section:
         Shown(text.figure_name("network")),
         text.effects(),
         Shown(text.figure_name("forest")),
+        text.arrival_paragraph() or None,
         text.changes() if found.changes else None,
         text.league() or Shown(text.figure_name("league")),
         text.ranks(with_chances=True),
