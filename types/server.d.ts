@@ -97,9 +97,14 @@ declare namespace Server {
     text: string;
     title: string;
   }
+  interface StudyOutcome {
+    outcome: string;
+    study: string;
+  }
   interface ShownProblem {
     column?: null | number;
     line?: number;
+    mends?: StudyOutcome | null;
     message: string;
     offers: Array<Offer>;
     outcome: null | number;
@@ -135,6 +140,7 @@ declare namespace Server {
   interface CellFault {
     column: null | number;
     line: number;
+    mends: StudyOutcome | null;
     row: number;
     text: string;
   }
@@ -183,6 +189,7 @@ declare namespace Server {
     name: string;
     readers: Array<string>;
     references: Array<string>;
+    replaced: Array<CellFault>;
     roles: Array<ColumnRole>;
     row_count: number;
     rules: Array<RowRule>;
@@ -218,6 +225,7 @@ declare namespace Server {
     label: string;
     reason: string;
     size: null | number;
+    sources: Array<string>;
   }
   interface MatrixOutcome {
     entry: null | number;
@@ -278,6 +286,7 @@ declare namespace Server {
   }
   interface ReviewReading {
     analyses: Array<CochraneAnalysis> | null;
+    designs: Array<FieldSection>;
     doubts: Array<ShownDoubt>;
     dropped: Array<string>;
     dropped_count: number;
@@ -386,6 +395,31 @@ declare namespace Server {
     studies: Array<string>;
     trials: Array<TrialLetter>;
     warnings: Array<string>;
+  interface ResultBox {
+    label: string;
+    name: string;
+  }
+  interface ResultPart {
+    boxes: Array<ResultBox>;
+    title: string;
+  }
+  interface ResultWay {
+    is_effect: boolean;
+    parts: Array<ResultPart>;
+    words: string;
+  }
+  interface ResultForm {
+    arms: Array<string>;
+    faults: Array<string>;
+    is_marked: boolean;
+    is_supplied: boolean;
+    may_be_gap: boolean;
+    notes: Array<string>;
+    outcome: string;
+    study: string;
+    title: string;
+    values: Record<string, string>;
+    ways: Array<ResultWay>;
   }
   interface Progress {
     doing: string;
@@ -490,6 +524,57 @@ declare namespace Server {
   }
   interface SetLayout {
     kind: "SetLayout";
+    outcome: number;
+    value?: Array<string> | boolean | string;
+  }
+  interface ChooseTellingColumn {
+    kind: "ChooseTellingColumn";
+    alone?: boolean;
+    key: "crossover" | "prefer";
+    outcome: number;
+    value?: Array<string> | boolean | string;
+    was?: string;
+  }
+  interface PreferValue {
+    kind: "PreferValue";
+    alone?: boolean;
+    column: string;
+    outcome: number;
+    rank?: null | number;
+    value?: Array<string> | boolean | string;
+  }
+  interface SetArmColumn {
+    kind: "SetArmColumn";
+    alone?: boolean;
+    arm: number;
+    name: "baseline_mean" | "baseline_sd" | "clusters";
+    outcome: number;
+    value?: Array<string> | boolean | string;
+  }
+  interface SetAssumption {
+    kind: "SetAssumption";
+    alone?: boolean;
+    is_column?: boolean;
+    key: "change_correlation" | "crossover_correlation" | "icc" | "missing_sd";
+    outcome: number;
+    value?: Array<string> | boolean | string;
+  }
+  interface SetControlPattern {
+    kind: "SetControlPattern";
+    alone?: boolean;
+    outcome: number;
+    value?: Array<string> | boolean | string;
+  }
+  interface SetSpareSize {
+    kind: "SetSpareSize";
+    alone?: boolean;
+    outcome: number;
+    value?: Array<string> | boolean | string;
+  }
+  interface TickCrossovers {
+    kind: "TickCrossovers";
+    alone?: boolean;
+    column: string;
     outcome: number;
     value?: Array<string> | boolean | string;
   }
@@ -625,6 +710,18 @@ declare namespace Server {
     kind: "WithdrawResult";
     place: number;
   }
+  interface SupplyResult {
+    kind: "SupplyResult";
+    boxes: Record<string, string>;
+    outcome: string;
+    study: string;
+  }
+  interface Withdraw {
+    kind: "Withdraw";
+    outcome: string;
+    study: string;
+    table: "gap" | "result";
+  }
   interface AddStudy {
     kind: "AddStudy";
     arms?: Record<string, string>;
@@ -672,6 +769,7 @@ declare namespace Server {
     | AddStudy
     | ChooseAnalysis
     | ChooseSeed
+    | ChooseTellingColumn
     | ClearColumn
     | ClearResults
     | DraftSheet
@@ -680,34 +778,49 @@ declare namespace Server {
     | LinkStudy
     | MarkGap
     | MarkResults
+    | PreferValue
     | RemoveMark
     | RemoveOutcome
     | RemoveStudy
     | RenameOutcome
     | SetAnalysed
+    | SetArmColumn
     | SetArmDetail
     | SetForAnalysis
+    | SetAssumption
+    | SetControlPattern
     | SetIncluded
     | SetKey
     | SetLayout
     | SetOption
     | SetRule
+    | SetSpareSize
     | SetTreatments
     | SetView
     | SetWholeReview
     | SettleDoubt
     | SplitOutcome
+    | SupplyResult
     | TakeColumns
     | TakeProposal
+    | TickCrossovers
+    | Withdraw
     | WithdrawResult
   type FieldEdit =
+    | ChooseTellingColumn
     | ExplainRows
+    | PreferValue
     | RenameOutcome
     | SetAnalysed
+    | SetArmColumn
     | SetArmDetail
     | SetForAnalysis
+    | SetAssumption
+    | SetControlPattern
     | SetKey
     | SetLayout
     | SetOption
+    | SetSpareSize
     | SetView
+    | TickCrossovers
 }

@@ -5,6 +5,7 @@ import mimetypes
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
 import msgspec
@@ -22,6 +23,7 @@ from absorb_cli.reading.limits import MAX_RECIPE_BYTES
 from absorb_cli.serve import registry
 from absorb_cli.serve.analyses import Analyses
 from absorb_cli.serve.desk import Desk
+from absorb_cli.serve.edits.base import BoxError
 from absorb_cli.serve.guards import REPORT_POLICY, Guard, Tokens
 from absorb_cli.serve.opening import Files, TooLargeError, check_offer
 from absorb_cli.serve.replies import Session
@@ -63,6 +65,7 @@ def build_app(workspace: Workspace, tokens: Tokens) -> ASGIApp:
             Route(f"{review}/treatments", _treatments),
             Route(f"{review}/registry", _registry, methods=["GET", "POST"]),
             Route(f"{review}/whole", _whole),
+            Route(f"{review}/result", _result),
             Route(f"{review}/run", _run, methods=["GET", "POST", "DELETE"]),
             Route(f"{review}/files/{{file}}", _file),
         ],
@@ -137,6 +140,9 @@ def _registry(request: Request) -> Response:
 
 def _whole(request: Request) -> Response:
     return _json(_desk(request).whole(_review_of(request)))
+def _result(request: Request) -> Response:
+    study, outcome = (request.query_params.get(name, "") for name in ("study", "outcome"))
+    return _json(_desk(request).result_form(_review_of(request), study, outcome))
 
 
 def _run(request: Request) -> Response:
@@ -212,4 +218,7 @@ def _json(reply: object) -> Response:
 
 def _refusal(_: Request, error: Exception) -> Response:
     text = printable(on_page(error)).encode(errors="backslashreplace")
-    return PlainTextResponse(text, _STATUSES.get(type(error), 400))
+    headers = (
+        {"Absorb-Box": quote(error.box, errors="replace")} if isinstance(error, BoxError) else None
+    )
+    return PlainTextResponse(text, _STATUSES.get(type(error), 400), headers)

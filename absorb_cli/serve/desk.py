@@ -121,6 +121,9 @@ class Desk:
 
     def whole(self, review: ReviewFolder) -> replies.WholeReviewView:
         return whole_review(*self._state_of(review)[1:], Analyses(review).folder)
+    def result_form(self, review: ReviewFolder, study: str, outcome: str) -> replies.ResultForm:
+        _, source, document = self._state_of(review)
+        return self._readings.result_form(source, document, study, outcome)
 
     def run(self, review: ReviewFolder) -> replies.RunReport:
         task, inputs, run = self._latest.get(review.path, ("", "", None))

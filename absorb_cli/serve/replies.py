@@ -142,6 +142,13 @@ class OpenQuestion(TypedDict):
     submits: bool
 
 
+class StudyOutcome(TypedDict):
+    """Where a result can be given by hand."""
+
+    study: str
+    outcome: str
+
+
 class ShownProblem(TypedDict):
     """A mistake in the recipe has a `path`, and a fault in the sheet a `line`."""
 
@@ -153,6 +160,7 @@ class ShownProblem(TypedDict):
     line: NotRequired[int]
     column: NotRequired[int | None]
     sheet: NotRequired[str]
+    mends: NotRequired[StudyOutcome | None]
 
 
 class ShownNotice(TypedDict):
@@ -196,6 +204,7 @@ class CellFault(TypedDict):
     line: int
     column: int | None
     text: str
+    mends: StudyOutcome | None
 
 
 class ColumnRole(TypedDict):
@@ -241,6 +250,8 @@ class SheetOutline(TypedDict):
 
 class ShownSheet(SheetOutline):
     faults: list[CellFault]
+    # The cells in whose place the recipe has a result or a mark.
+    replaced: list[CellFault]
     used_rows: list[int]
     roles: list[ColumnRole]
     # For each column, another outcome that reads it, so that it does not look overlooked.
@@ -288,6 +299,8 @@ class MatrixStudy(TypedDict):
     size: float | None
     kinds: list[str] | None
     gaps: list[GapCell | None]
+    # Of each result that was given by hand; otherwise empty.
+    sources: list[str]
     arms: list[str]
     reason: str
     addition: Addition | None
@@ -379,6 +392,7 @@ class ReviewReading(SharedReading):
     outcome_bar: list[Field]
     names_arms: bool
     settings: list[FieldSection]
+    designs: list[FieldSection]
     model_form: ModelForm | None
 
 
@@ -489,6 +503,36 @@ class WholeReviewView(TypedDict):
     eligible_choices: list[FieldChoice]
     judgements: list[str]
     shared_questions: list[SharedQuestion]
+class ResultBox(TypedDict):
+    name: str
+    label: str
+
+
+class ResultPart(TypedDict):
+    title: str
+    boxes: list[ResultBox]
+
+
+class ResultWay(TypedDict):
+    """The numbers that a result may be given by."""
+
+    words: str
+    parts: list[ResultPart]
+    is_effect: bool
+
+
+class ResultForm(StudyOutcome):
+    """`values` are by box. What the file has `may_be_gap` if it is faulty, or half a result."""
+
+    title: str
+    faults: list[str]
+    notes: list[str]
+    arms: list[str]
+    ways: list[ResultWay]
+    values: dict[str, str]
+    is_supplied: bool
+    is_marked: bool
+    may_be_gap: bool
 
 
 # Its analyses

@@ -9,8 +9,8 @@ globalThis.census = census;
 function kindOf(control) {
   const within = (selector) => control.closest(selector);
   if (within(".grid")) {
-    const look = ["column", "line", "study-name", "link", "result"].find((each) =>
-      control.matches(`.${each}`),
+    const look = ["column", "line", "mend", "supplied", "study-name", "link", "result"].find(
+      (each) => control.matches(`.${each}`),
     );
     return `${within(".grid").id} ${look}`;
   }

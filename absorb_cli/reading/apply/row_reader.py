@@ -1,7 +1,7 @@
 """From one row's cells to its record for one outcome."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from absorb_cli.reading.apply.arm_cells import SIZE_ROUNDING, arm_record, arm_size, read_arm
@@ -80,6 +80,15 @@ class RowReader:
     def number_cells(self, row: Row) -> Iterator[Cell]:
         for part in self._parts:
             yield from (cell for name, cell in part.values(row).items() if name in _NUMBERS)
+
+    def cells_of(self, row: Row) -> tuple[dict[str, Cell], dict[str, dict[str, Cell]]]:
+        """As they stand, by field: the effect's, and each arm's by its name."""
+        arms = (arm.values(row) for arm in self._arms)
+        return self._effect.values(row), {self._name(i, own): own for i, own in enumerate(arms)}
+
+    def _name(self, place: int, cells: Mapping[str, Cell]) -> str:
+        part = place if self._names_both else None
+        return self._outcome.renamed(self._labels[place] or arm_name(cells["label_column"], part))
 
     def read(self, row: StudyRow, study: int, numbers: NumberReader) -> tuple[Record, list[Cells]]:
         """The record, and the cells that it is from: the row's own, the effect's, the arms'."""
@@ -171,12 +180,9 @@ class RowReader:
             size = arm_size(cells.quiet() if is_sized or marked[i] else cells)
             if size < 0 and not (given[i] or is_sized):
                 cells.complain("n", f"{size:g} is not a size.")
-            name = self._labels[i] or arm_name(
-                cells.values["label_column"], i if self._names_both else None
-            )
             if marked[i] and _RESULTS & cells.values.keys():
                 result = NotEstimable()
-            records.append(arm_record(cells, self._outcome.renamed(name), result, size))
+            records.append(arm_record(cells, self._name(i, cells.values), result, size))
         return records
 
 

@@ -7,6 +7,16 @@ import msgspec
 from absorb_cli.common.errors import InputError
 from absorb_cli.serve.documents import blanks_of
 from absorb_cli.serve.edits import columns, keys, options, outcomes, registry, studies, whole_review
+from absorb_cli.serve.edits import (
+    columns,
+    designs,
+    keys,
+    options,
+    outcomes,
+    registry,
+    results,
+    studies,
+)
 from absorb_cli.serve.edits.base import Work
 from absorb_cli.serve.views.fitness import option_problem
 from absorb_cli.serve.voice import capitalised, reason_of
@@ -15,6 +25,13 @@ from absorb_cli.serve.voice import capitalised, reason_of
 FieldEdit = (
     columns.SetArmDetail
     | columns.SetLayout
+    | designs.ChooseTellingColumn
+    | designs.PreferValue
+    | designs.SetArmColumn
+    | designs.SetAssumption
+    | designs.SetControlPattern
+    | designs.SetSpareSize
+    | designs.TickCrossovers
     | keys.ExplainRows
     | keys.SetKey
     | options.SetOption
@@ -42,6 +59,8 @@ AnyEdit = (
     | registry.AcceptResult
     | registry.LinkStudy
     | registry.WithdrawResult
+    | results.SupplyResult
+    | results.Withdraw
     | studies.AddStudy
     | studies.MarkGap
     | studies.RemoveMark

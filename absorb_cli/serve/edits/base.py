@@ -18,6 +18,14 @@ Entry = str | bool | list[str]
 ByOutcome = dict[str, dict[str, Any]]
 
 
+class BoxError(InputError):
+    """A refusal that belongs at one `box` of a form."""
+
+    def __init__(self, box: str, message: str) -> None:
+        super().__init__(message)
+        self.box = box
+
+
 class ViewChoices(Struct, omit_defaults=True):
     """What belongs to the pairwise view or to the network, while the recipe holds the other's."""
 

@@ -48,7 +48,7 @@ class GiveRole(Edit):
         if not is_removal:
             named = as_list(key_of(document, self.outcome, "study")) if self.joins else []
             value = one_or_list([*named, reference])
-            _set_role(document, self.outcome, self.path, value, self.alone)
+            set_role(document, self.outcome, self.path, value, self.alone)
 
 
 class ClearColumn(Edit):
@@ -79,7 +79,7 @@ class SetArmDetail(Edit):
             value = entries.number(value.removesuffix("%"))
             if not (0.5 <= value < 1 or 50 <= value < 100):
                 raise InputError("Give a percentage from 50 to below 100, such as 90.")
-        _set_role(work.document, self.outcome, self.path, value, alone=False)
+        set_role(work.document, self.outcome, self.path, value, alone=False)
 
 
 class SetLayout(Edit):
@@ -151,14 +151,14 @@ def _take_role(work: Work, position: int, column: int, path: RolePath, alone: bo
     if path == ["study"]:
         named = as_list(key_of(document, position, "study"))
         value = one_or_list([each for each in named if column_of(table, each) != column]) or BLANK
-    _set_role(document, position, path, value, alone)
+    set_role(document, position, path, value, alone)
     # A header that the recipe does not give was found by the study's column.
     if work.table(position).header_lines != table.header_lines:
         header = one_or_list(header_anchors(table.grid, table.header_lines))
         set_key(document, position, "header", header, alone)
 
 
-def _set_role(document: Document, position: int, path: RolePath, value: Any, alone: bool) -> None:
+def set_role(document: Document, position: int, path: RolePath, value: Any, alone: bool) -> None:
     layer = 0
     match path:
         case [str(key)] if key in STUDY_ROLES:

@@ -54,7 +54,7 @@ class SetKey(Edit):
         about = (keys.OUTCOME_KEYS if position is not None else ALL_KEYS).get(key)
         if about is None or key == "file":
             raise InputError(f'The page sets no key "{key}".')
-        value = _checked(key, _parsed(key, about, self.value))
+        value = checked_value(key, parsed_value(key, about, self.value))
         if key == "exclude":
             reasons = exclusions(document)
             set_exclusions(document, {name: reasons.get(name, "") for name in as_list(value)})
@@ -82,14 +82,11 @@ class ExplainRows(Edit):
 
     def apply(self, work: Work) -> None:
         document, key = work.document, "differ" if self.column else "repeats"
-        for table in (document, work.outcome(self.outcome)):
-            for asked in ("repeats", "differ"):
-                if table.get(asked) == BLANK:
-                    del table[asked]
+        drop_rows_question(work, self.outcome)
         given = key_of(document, self.outcome, key)
         rules = as_table(given) or ({EVERY_STUDY: given} if given else {})
         put(rules, self.column or self.study, entries.text_in(self.value) or None)
-        set_key(document, self.outcome, key, _checked(key, rules or None))
+        set_key(document, self.outcome, key, checked_value(key, rules or None))
 
 
 class TakeColumns(Edit):
@@ -164,13 +161,21 @@ ALL_KEYS = keys.OUTCOME_KEYS | keys.TOP_KEYS
 _KIND_OF = {name: about.kind for name, about in keys.OUTCOME_KEYS.items()}
 
 
+def drop_rows_question(work: Work, position: int) -> None:
+    """A draft's blank. The reader asks again of any rows that the answer leaves."""
+    for table in (work.document, work.outcome(position)):
+        for asked in ("repeats", "differ"):
+            if table.get(asked) == BLANK:
+                del table[asked]
+
+
 def set_everywhere(document: Document, key: str, value: Any) -> None:
     put(document, key, value)
     for outcome in document["outcome"] if key not in NEVER_SHARED else ():
         outcome.pop(key, None)
 
 
-def _parsed(key: str, about: Key, entry: Entry) -> Any:
+def parsed_value(key: str, about: Key, entry: Entry) -> Any:
     if about.kind == "flag":
         return entry is True or None
     if about.kind in LIST_KINDS:
@@ -193,7 +198,7 @@ def _parsed(key: str, about: Key, entry: Entry) -> Any:
     return one_or_list([int(mark) if mark.isdecimal() else mark for mark in marks if mark])
 
 
-def _checked(key: str, value: Any) -> Any:
+def checked_value(key: str, value: Any) -> Any:
     """By itself, since the rest of the recipe may be unfinished."""
     try:
         recipe_so_far({"outcome": []} | ({} if value is None else {key: value}))

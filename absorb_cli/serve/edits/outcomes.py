@@ -33,6 +33,7 @@ from absorb_cli.serve.edits.base import Edit, Entry, Work
 _PERSONAL_KEYS = ("name", "favoured")
 # The recipe's tables whose entries are about one outcome, and the key by which they name it.
 _NAMING_AN_OUTCOME = {"gap": "outcome", "result": "outcome", "analysis": "name"}
+_OWN_FIELDS = {*keys.RESULT_FIELDS, "baseline_mean", "baseline_sd"}
 Marks = dict[str, list[Document]]
 
 
@@ -119,7 +120,7 @@ class AddOutcome(Edit):
         outcome["measure"] = BLANK
         # The arms' names and sizes are usually the same for every outcome.
         arms = [
-            {key: value for key, value in as_table(arm).items() if key not in keys.RESULT_FIELDS}
+            {key: value for key, value in as_table(arm).items() if key not in _OWN_FIELDS}
             for arm in as_list(model.get("arms"))
         ]
         put(outcome, "arms", arms or None)

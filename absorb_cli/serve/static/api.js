@@ -12,10 +12,11 @@ export const [NO_ANSWER, FORBIDDEN, NOT_FOUND, CONFLICT, TOO_LARGE] = [0, 403, 4
 let session;
 
 export class Refusal extends Error {
-  /** @param {string} message @param {number} status */
-  constructor(message, status) {
+  /** @param {string} message @param {number} status @param {string} [box] of a form, at fault */
+  constructor(message, status, box = "") {
     super(message);
     this.status = status;
+    this.box = box;
   }
 }
 
@@ -98,6 +99,9 @@ export const fetchRecords = (name, query) => request("POST", [name, "registry"],
 
 /** @param {string} name @returns {Promise<Server.WholeReviewView>} */
 export const getWhole = (name) => request("GET", [name, "whole"]);
+/** @param {string} name @param {Server.StudyOutcome} place @returns {Promise<Server.ResultForm>} */
+export const getResultForm = (name, { study, outcome }) =>
+  request("GET", [name, "result"], { study, outcome });
 
 /** @param {string} name @returns {Promise<Server.RunReport>} */
 export const getRun = (name) => request("GET", [name, "run"]);
@@ -142,7 +146,8 @@ async function send(url, token, options) {
   const reply = await fetch(url, { ...options, headers }).catch(() => {
     throw new Refusal(STOPPED, NO_ANSWER);
   });
-  if (!reply.ok) throw new Refusal(await reply.text(), reply.status);
+  const box = reply.headers.get("Absorb-Box") ?? "";
+  if (!reply.ok) throw new Refusal(await reply.text(), reply.status, box);
   return reply.json();
 }
 

@@ -7,8 +7,9 @@ import { perform, state, update } from "./store.js";
 const MARGIN_PIXELS = 8;
 
 /**
- * `saw` is the state of the review that it was opened on, and `refusal` why its form was refused.
- * @type {{element: HTMLDialogElement, title: string, view: () => Child, saw: number, refusal: string} | null}
+ * `saw` is the state of the review that it was opened on, and `refusal` why its form was refused,
+ * which is shown at its `box` if the form has that.
+ * @type {{element: HTMLDialogElement, title: string, view: () => Child, saw: number, refusal: string, box: string} | null}
  */
 let current = null;
 
@@ -28,7 +29,7 @@ export function openDialog(title, view, { below, look = "" } = {}) {
   element.addEventListener("click", (event) => {
     if (below && event.target === element) closeDialog();
   });
-  current = { element, title, view, saw: state.loads, refusal: "" };
+  current = { element, title, view, saw: state.loads, refusal: "", box: "" };
   document.body.append(element);
   redrawDialog();
   element.showModal();
@@ -57,11 +58,26 @@ export function closeDialog() {
 export function submitDialog(makeAction) {
   const dialog = current;
   if (!dialog || state.pending) return;
-  perform(makeAction(dialog.saw), (refusal) => {
-    if (refusal) Object.assign(dialog, { refusal, saw: state.loads });
-    if (dialog !== current) state.alert ||= refusal;
-    else if (!refusal) closeDialog();
-  });
+  const action = makeAction(dialog.saw);
+  dialog.box = "";
+  /** @param {import("./api.js").Refusal} refusal */
+  const pointToBox = (refusal) => {
+    const control = dialog.element.querySelector(`[name="${CSS.escape(refusal.box ?? "")}"]`);
+    if (control instanceof HTMLElement) {
+      dialog.box = refusal.box;
+      control.focus();
+    }
+    throw refusal;
+  };
+  dialog.refusal = "";
+  perform(
+    () => action().catch(pointToBox),
+    (refusal) => {
+      if (refusal) Object.assign(dialog, { refusal, saw: state.loads });
+      if (dialog !== current) state.alert ||= refusal;
+      else if (!refusal) closeDialog();
+    },
+  );
 }
 
 /**
@@ -81,7 +97,11 @@ export function dialogForm(label, makeAction, ...children) {
     "form",
     { onsubmit },
     children,
-    h("div", { role: "alert" }, current?.refusal && callout("fault", worded(current.refusal))),
+    h(
+      "div",
+      { role: "alert" },
+      !current?.box && current?.refusal && callout("fault", worded(current.refusal)),
+    ),
     h(
       "div",
       { class: "actions end" },
@@ -90,6 +110,9 @@ export function dialogForm(label, makeAction, ...children) {
     ),
   );
 }
+
+/** Why the form was refused, if that was for its box of this name. @param {string} name */
+export const refusalAt = (name) => (current?.box === name ? current.refusal : "");
 
 /** What a form's control of this name holds. @param {FormData} form @param {string} name */
 export const textIn = (form, name) => String(form.get(name) ?? "");

@@ -2,16 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import cast
 
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.files.grid import text_of
+from absorb_cli.reading.ledger import Fate
 from absorb_cli.reading.names import folded, name_from
+from absorb_cli.reading.problems import Problem
 from absorb_cli.reading.read import Examination
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.keys import Key
 from absorb_cli.reading.recipes.writing import Document
+from absorb_cli.reading.records import Review
 from absorb_cli.serve.documents import as_list, as_table, key_of, outcome_names, same
 from absorb_cli.serve.edits.entries import shown
 from absorb_cli.serve.replies import (
@@ -24,7 +27,9 @@ from absorb_cli.serve.replies import (
     RowRule,
     SheetOutline,
     ShownSheet,
+    StudyOutcome,
 )
+from absorb_cli.serve.result_places import names_of
 from absorb_cli.serve.roles import (
     STUDY_ROLES,
     ResultColumns,
@@ -62,16 +67,25 @@ def shown_sheet(
     table, has_outcome = view.table, position < len(document["outcome"])
     row_of = {row.line: place for place, row in enumerate(table.rows)}
     problems = dict.fromkeys([*found.problems, *(estimates.problems if estimates else ())])
+    every = [*found.outcomes, *filter(None, [estimates])]
+    owners = {problem: each for each in every for problem in each.problems}
     lines = {record.line for record in estimates.analysis.records} if estimates else row_of
     results = results_of(document, position) if has_outcome else [ResultColumns([])]
     roles = roles_of(document, position, table) if has_outcome else ()
     return {
         **_outline(view),
         "faults": [
-            CellFault(row=row_of[p.line], line=p.line, column=p.column, text=on_page(p.message))
+            CellFault(
+                row=row_of[p.line],
+                line=p.line,
+                column=p.column,
+                text=on_page(p.message),
+                mends=where_mended(p, found.review, owners.get(p)),
+            )
             for p in list(problems)[:_MOST_MARKED]
             if p.line in row_of and p.sheet in ("", table.sheet)
         ],
+        "replaced": list(_replaced(found.review, estimates, row_of)),
         "used_rows": [row_of[line] for line in lines if line in row_of],
         "roles": [cast(ColumnRole, role._asdict()) for role in roles],
         "readers": _readers(view, document, position) if has_outcome else [],
@@ -89,6 +103,32 @@ def shown_sheet(
             _menu(ResultColumns(results[1].arms if results[1:] else []), 1),
         ),
     }
+
+
+def where_mended(
+    problem: Problem, review: Review | None, owner: Estimates | None
+) -> StudyOutcome | None:
+    if review and owner and problem.is_of_a_result:
+        return {"study": problem.study, "outcome": names_of(owner.analysis, review)[0]}
+    return None
+
+
+def _replaced(
+    review: Review | None, estimates: Estimates | None, row_of: Mapping[int, int]
+) -> Iterator[CellFault]:
+    if not (review and estimates):
+        return
+    analysis, name = estimates.analysis, names_of(estimates.analysis, review)[0]
+    for row in review.left_out:
+        if row.fate is Fate.REPLACED and row.outcome == analysis.name and row.line in row_of:
+            for column in analysis.result_columns:
+                yield CellFault(
+                    row=row_of[row.line],
+                    line=row.line,
+                    column=column,
+                    text="What you gave is used in its place.",
+                    mends={"study": row.study, "outcome": name},
+                )
 
 
 def cell_page(view: SheetView, start: int) -> CellPage:

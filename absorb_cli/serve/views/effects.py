@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import NormalDist, median_low
 
-from absorb_cli.document.missing_words import KIND_WORDS
+from absorb_cli.document.missing_words import KIND_WORDS, SUPPLIED
 from absorb_cli.document.wording import decimals, interval_texts
 from absorb_cli.posterior.intervals import shown
 from absorb_cli.reading.compare.estimates import Estimates
@@ -31,7 +31,9 @@ def pairwise_effects(review: Review, found: Estimates) -> Effects:
 def network_effects(table: ArmTable, outcome: int) -> Effects:
     """Each study's other arms against its control, or else its first."""
     rows: list[Row] = []
-    for label, cell in zip(table.labels, table.cells[outcome], strict=True):
+    supplied = {each.row for each in table.supplied if each.outcome == outcome}
+    for row, cell in enumerate(table.cells[outcome]):
+        label = table.labels[row] + SUPPLIED * (row in supplied)
         if cell.kind != CellKind.REPORTED:
             rows.append((label, KIND_WORDS[cell.kind]))
             continue
@@ -53,7 +55,7 @@ def _by_study(review: Review, found: Estimates) -> Iterator[Row]:
     unread = {r.study for r in given if r.line in faulty or not found.is_settled}
     own = dict.fromkeys(record.study for record in analysis.records)
     for study in review.included if review.keeps_every_study else own:
-        label = review.labels[study]
+        label = review.labels[study] + SUPPLIED * (study in analysis.supplied)
         if study in unread:
             yield label, "to be settled"
         elif estimate := found.by_study.get(study):

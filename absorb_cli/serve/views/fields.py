@@ -5,7 +5,7 @@ from typing import Any
 
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.keys import Key
-from absorb_cli.reading.recipes.recipe import BLANK, EVERY_STUDY, Scope
+from absorb_cli.reading.recipes.recipe import BLANK, BORROW, EVERY_STUDY, Scope
 from absorb_cli.reading.recipes.writing import Document, pair_text
 from absorb_cli.serve.documents import (
     TABLE_KEYS,
@@ -43,6 +43,7 @@ _ELSEWHERE = {
     *("file", "sha256", "network", "outcomes", "name", "measure", "favoured", "doubts"),
     *("arms", "effect", "otherwise", "control", "treatment", "rename"),
     *("review", "main", "eligible", "ineligible", "rob_me"),
+    *("prefer", "crossover", "crossover_correlation", "icc", "change_correlation", "missing_sd"),
     *STUDY_ROLES,
     *RULE_ROLES,
 }
@@ -50,7 +51,10 @@ _MEANINGS: dict[str, Mapping[str, str]] = {
     "repeats": keys.REPEATS,
     "differ": keys.REPEATS,
     "measure": MEASURE_NAMES,
-    "missing_sd": {"not estimable": "keep them, as not estimable"},
+    "missing_sd": {
+        "not estimable": "keep them, as not estimable",
+        BORROW: "borrow an SD from the other studies",
+    },
 }
 _LAYOUTS = {"2": "Two arms, side by side", "1": "One arm", "0": "A ready-made effect"} | {
     str(count): f"Up to {count} arms" for count in range(3, MOST_ARMS + 1)

@@ -26,6 +26,7 @@ from absorb_cli.serve.replies import (
     MatrixOutcome,
     MatrixStudy,
 )
+from absorb_cli.serve.result_places import names_of
 from absorb_cli.settings import RISK_MEASURES
 from absorb_cli.studies.arms import ArmTable
 from absorb_cli.studies.counts import is_missing
@@ -64,11 +65,12 @@ def matrix(
     with_numbers = [
         {review.labels[r.study] for r in each.records if r.has_result} for each in chosen
     ]
-    studies = []
+    studies, sources = [], {(each.row, each.outcome): each.text for each in table.supplied}
     for i, label in enumerate(table.labels):
         own, study = marks[folded(label)], _study(label, marks[folded(label)])
         study["size"] = None if math.isnan(sizes[i]) else float(sizes[i])
         study["kinds"], study["arms"] = kinds[i].tolist(), arms[i]
+        study["sources"] = [sources.get((i, j), "") for j in range(len(outcomes))]
         study["gaps"] = [
             GapCell(
                 is_corrected=bool(are_corrected[i, j]),
@@ -107,7 +109,14 @@ def _study(label: str, marks: list[Document], reason: str = "") -> MatrixStudy:
             note=shown(entry.get("note")),
         )
     return MatrixStudy(
-        label=label, size=None, kinds=None, gaps=[], arms=[], reason=reason, addition=addition
+        label=label,
+        size=None,
+        kinds=None,
+        gaps=[],
+        sources=[],
+        arms=[],
+        reason=reason,
+        addition=addition,
     )
 
 
@@ -146,11 +155,9 @@ def _in_order(studies: list[MatrixStudy], review: Review, document: Document) ->
 def _outcome(
     outcome: Outcome, analysis: Analysis, are_missing: list[bool], review: Review
 ) -> MatrixOutcome:
-    is_unique = sum(folded(each.name) == folded(analysis.name) for each in review.analyses) == 1
-    names = [analysis.name, analysis.number] if is_unique else [analysis.number]
     return {
         "name": outcome.name,
-        "names": names,
+        "names": names_of(analysis, review),
         "entry": analysis.recipe.position,
         "missing": f"{sum(are_missing)} of {len(are_missing)} missing",
         "measure_name": outcome.measure_name,

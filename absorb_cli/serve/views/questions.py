@@ -15,10 +15,12 @@ from absorb_cli.reading.recipes.keys import Key
 from absorb_cli.reading.recipes.recipe import BLANK, Reading
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.serve.documents import analysed, as_table, blanks_of, is_network, key_of
+from absorb_cli.serve.edits.designs import PreferValue
 from absorb_cli.serve.edits.keys import ALL_KEYS, SetKey, SetTreatments, TakeColumns
 from absorb_cli.serve.edits.options import NETWORK, SetView
 from absorb_cli.serve.edits.outcomes import DraftSheet
 from absorb_cli.serve.replies import Field, Offer, OpenQuestion
+from absorb_cli.serve.views.designs import first_word_patterns
 from absorb_cli.serve.views.fields import choices_of, field, key_field, rule_field
 from absorb_cli.serve.voice import on_page
 from absorb_cli.studies.arms import ArmTable
@@ -36,7 +38,7 @@ _TITLES = {
     "treatment": "Which treatments are compared with the control?",
     "repeats": "Some studies have several rows. What are they?",
     "differ": "Some studies have several rows. What are they?",
-    "missing_sd": "Some results have no SD or standard error. Keep them, as reported but unusable?",
+    "missing_sd": "Some results have no SD or standard error. What is to be done?",
     GROUP: "No study joins these groups of treatments. Which do you want to analyse?",
 }
 _BY_CLICKING = "Click each column’s heading below, and say what it holds."
@@ -48,6 +50,7 @@ _NO_CONTROL = (
 )
 # Another choice of rows or columns can leave the reader with no need to ask these.
 _MAY_LAPSE = ("control", "treatment", "repeats", "differ", "missing_sd")
+_MOST_OFFERED = 4
 _TAKE_SEVERAL = ("outcomes", "control", "treatment", "repeats")
 
 
@@ -112,8 +115,14 @@ def _about_rows(found: Examination) -> Iterator[OpenQuestion]:
         if problem and problem.study and position is not None:
             fields = [rule_field(position, "", column=name) for name, _ in problem.differences]
             question = Question("repeats", position, problem.message, ALL_KEYS["repeats"].choices)
+            offers = [
+                Offer(words=f"Or prefer “{value}”", edit=PreferValue(position, value, column=name))
+                for name, values in problem.differences[:1]
+                for value in filter(None, values[:_MOST_OFFERED])
+            ]
             yield _question(
                 question,
+                offers=offers,
                 hint=_OR_CHOOSE_ROWS if fields else "",
                 fields=fields or [rule_field(position, "", study=problem.study)],
             )
@@ -140,11 +149,16 @@ def _described(asked: Question, document: Document) -> OpenQuestion:
         return _question(asked, offers=offers)
     if key == "treatment" and ALL in choices:
         choices[ALL] = "All of them, as one treatment"
+    offers = [
+        Offer(words=f"All that start with “{each[:-1]}”", edit=SetKey(key, position, each))
+        for each in (first_word_patterns(asked.answers)[:_MOST_OFFERED] if key == "control" else ())
+    ]
     network = Offer(words="Or compare them all, as a network", edit=SetView(NETWORK))
+    offers += [network] if key in ("control", "treatment") and not is_network(document) else []
     return _question(
         asked,
         fields=[field(_TITLES[key], "ticks", [], SetKey(key, position), choices=choices)],
-        offers=[network] if key in ("control", "treatment") and not is_network(document) else [],
+        offers=offers,
         submits=True,
     )
 

@@ -24,16 +24,19 @@ from absorb_cli.serve.documents import (
     recipe_so_far,
 )
 from absorb_cli.serve.edits.studies import RemoveMark, SetIncluded
+from absorb_cli.serve.result_places import ResultPlace
 from absorb_cli.serve.roles import results_of
 from absorb_cli.serve.sheets import Sheets
 from absorb_cli.serve.views import fields, treatments
-from absorb_cli.serve.views.columns import shown_sheet
+from absorb_cli.serve.views.columns import shown_sheet, where_mended
+from absorb_cli.serve.views.designs import design_sections
 from absorb_cli.serve.views.effects import network_effects, pairwise_effects
 from absorb_cli.serve.views.fitness import NOT_FITTABLE, fit_problem, table_warnings
 from absorb_cli.serve.views.ledger import MOST_LISTED, ledger_parts, shown_doubts
 from absorb_cli.serve.views.matrix import matrix
 from absorb_cli.serve.views.model_form import model_form
 from absorb_cli.serve.views.questions import GROUP, network_questions, open_questions
+from absorb_cli.serve.views.result_form import result_form
 from absorb_cli.serve.voice import capitalised, on_page, reason_of
 
 # An edit looks at the reading from before it, and at the one from after.
@@ -70,17 +73,21 @@ class Readings:
             shared = reading.shared = reading.shared or self._shared(reading, document)
             found, has_outcome = reading.found, outcome < len(document["outcome"])
             table, estimates = found.studies or found.arms, _estimates(found, outcome)
-            is_cochrane, sheet = _is_cochrane(found), None
+            is_cochrane, sheet, cells = _is_cochrane(found), None, None
             # Why it cannot be opened is among the problems.
             with suppress(InputError):
                 if view := not is_cochrane and self.sheets.view(source, document, outcome):
-                    sheet = shown_sheet(view, document, outcome, found, estimates)
+                    sheet, cells = (
+                        shown_sheet(view, document, outcome, found, estimates),
+                        view.table,
+                    )
             effects = _effects(found, estimates) if estimates else None
             problem, ready = fit_problem(table, document.get("fit", {})), shared["table"]
-            bar, settings = [], []
+            bar, settings, designs = [], [], []
             if has_outcome:
                 bar = fields.outcome_bar(document, outcome, effects, is_cochrane)
                 settings = fields.settings(document, outcome, sheet, shared["sheets"], is_cochrane)
+                designs = design_sections(document, outcome, cells, found.review)
             return {
                 **shared,
                 "revision": revision,
@@ -91,6 +98,7 @@ class Readings:
                 "outcome_bar": bar,
                 "names_arms": has_outcome and _names_arms(document, outcome),
                 "settings": settings,
+                "designs": designs,
                 "model_form": model_form(document, table, ready, problem)
                 if table and ready
                 else None,
@@ -103,6 +111,15 @@ class Readings:
         if not review or outcome >= len(document["outcome"]):
             raise InputError("The treatments can be listed once the columns are settled.")
         return treatments.treatments(review, document, outcome)
+
+    def result_form(
+        self, source: Source, document: Document, study: str, outcome: str
+    ) -> replies.ResultForm:
+        with self._lock:
+            place = ResultPlace(found := self.found(source, document), study, outcome)
+            position = None if _is_cochrane(found) else place.analysis.recipe.position
+            view = None if position is None else self.sheets.view(source, document, position)
+            return result_form(place, document, view.table if view else None)
 
     def _reading(self, source: Source, document: Document) -> _KeptReading:
         document = document | {"fit": {}}
@@ -183,17 +200,17 @@ class Readings:
         if asked & {"arms", "effect", "sheet", "outcomes"} and not found.outcomes:
             return []
         sheets = self._sheets_read(reading, document) if not _is_cochrane(found) else []
-        owners = {
-            p: each.analysis.recipe.position for each in found.outcomes for p in each.problems
-        }
+        owners = {p: each for each in found.outcomes for p in each.problems}
+        positions = {p: each.analysis.recipe.position for p, each in owners.items()}
         return [
             {
                 "message": on_page(p.message),
-                "outcome": owners.get(p, sheets.index(p.sheet) if p.sheet in sheets else None),
+                "outcome": positions.get(p, sheets.index(p.sheet) if p.sheet in sheets else None),
                 "offers": [],
                 "line": p.line,
                 "column": p.column,
                 "sheet": p.sheet,
+                "mends": where_mended(p, found.review, owners.get(p)),
             }
             for p in found.problems
             if p.key not in asked
@@ -201,20 +218,22 @@ class Readings:
 
 
 def _mistake(error: RecipeError, document: Document) -> replies.ShownProblem:
-    outcome, offers = None, []
+    outcome, offers, lead = None, [], ""
     match error.path:
         case ("outcome", int(position), *_):
             outcome = position
         case ("gap", int(place), *_):
             offers = [replies.Offer(words="Remove that mark", edit=RemoveMark(place))]
         case ("result", int(place), *_):
+            given = document["result"][place]
+            lead = f"In the result that you gave for “{given.get('study', '')}”: "
             offers = [replies.Offer(words="Remove that result", edit=RemoveMark(place, "result"))]
         case ("exclude", *_):
             offers = [
                 replies.Offer(words=f"Stop excluding “{name}”", edit=SetIncluded(name, True))
                 for name in exclusions(document)
             ]
-    message = on_page(capitalised(reason_of(error)))
+    message = on_page(capitalised(lead + reason_of(error)))
     return {"message": message, "outcome": outcome, "offers": offers, "path": error.path}
 
 

@@ -4,6 +4,7 @@ import { classes, h } from "../dom.js";
 import { fieldView } from "../fields.js";
 import { button } from "../parts.js";
 import { edit, showOutcome } from "../store.js";
+import { openDesigns } from "./designs_dialog.js";
 import { openSettings } from "./settings_dialog.js";
 import { openTreatments } from "./treatments_dialog.js";
 
@@ -35,6 +36,7 @@ export function outcomeBar(shown) {
       "div",
       { class: "rest" },
       namesArms && button("Treatments…", () => openTreatments(shown)),
+      button("Trial designs…", openDesigns),
       button("More settings…", openSettings),
     ),
   );

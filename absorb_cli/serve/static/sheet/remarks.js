@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { button, callout, counted, disclosure, list, offerButtons, worded } from "../parts.js";
+import { askForResult } from "../steps/result_dialog.js";
 import { showOutcome, state } from "../store.js";
 import { showCell } from "./sheet_grid.js";
 
@@ -25,14 +26,19 @@ export function faults(reading) {
     worded(problem.message),
     Boolean(problem.line && reading.sheet) &&
       button("Show", () => showFault(problem), { class: "quiet" }),
+    mendButton(problem.mends),
   ]);
   return callout(
     "fault",
     h("strong", null, `${counted(count, "thing")} to correct in your sheet. `),
-    "Change what the column holds, or mend the file and replace it below.",
+    "Mend each here, with no change to your file, or change what its column holds.",
     scrolling("Faults", withRest(lines, count)),
   );
 }
+
+/** @param {Server.StudyOutcome | null} [place] */
+const mendButton = (place) =>
+  place && button("Mend…", () => askForResult(place), { class: "quiet" });
 
 /** It may be on another outcome's worksheet. @param {Server.ShownProblem} problem */
 async function showFault({ outcome, line, column }) {

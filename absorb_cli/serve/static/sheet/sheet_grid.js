@@ -3,6 +3,7 @@
 import { getCells } from "../api.js";
 import { classes, h } from "../dom.js";
 import { Grid } from "../grid.js";
+import { askForResult } from "../steps/result_dialog.js";
 import { isRunning, perform } from "../store.js";
 import { openRoleMenu, openRowMenu } from "./menus.js";
 
@@ -22,7 +23,12 @@ let lastShown = { name: "", outcome: 0 };
 /** @param {Shown} shown @param {Server.ShownSheet} sheet */
 export function sheetGrid(shown, sheet) {
   const roles = Map.groupBy(sheet.roles, (role) => role.column);
-  const faults = new Map(sheet.faults.map((fault) => [`${fault.row},${fault.column}`, fault.text]));
+  const [faults, replaced] = [byCell(sheet.faults), byCell(sheet.replaced)];
+  /** @param {number} row @param {number} place */
+  const remarkAt = (row, place) => {
+    const key = `${row},${place ? place - 1 : null}`;
+    return faults.get(key) ?? replaced.get(key);
+  };
   const used = new Set(sheet.used_rows);
   const study = sheet.roles.find(({ path }) => String(path) === "study")?.column ?? -1;
   const rowOf = pager(shown, sheet.identity);
@@ -33,16 +39,17 @@ export function sheetGrid(shown, sheet) {
     if (row < 0) {
       return place ? header(sheet, column, roles.get(column)) : { content: "Row", look: "line" };
     }
-    const fault = faults.get(`${row},${place ? column : null}`);
+    const remark = remarkAt(row, place);
     const text = String(rowOf(row)?.[place] ?? (place ? "" : "…"));
     const look = classes(
       place ? (roles.get(column)?.[0]?.look ?? "unread") : "line button",
       sheet.is_numeric[column] && "number",
       !used.has(row) && "unused",
-      fault && "faulty",
+      remark && (sheet.faults.includes(remark) ? "faulty" : "replaced"),
+      remark?.mends && place > 0 && "button mend",
     );
-    const content = [text, fault && h("span", { class: "unseen" }, ` ${fault}`)];
-    return { content, look, title: fault ?? text };
+    const content = [text, remark && h("span", { class: "unseen" }, ` ${remark.text}`)];
+    return { content, look, title: remark?.text ?? text };
   }
 
   revealResults(shown, sheet);
@@ -57,12 +64,17 @@ export function sheetGrid(shown, sheet) {
     activate(row, place, anchor) {
       const line = row >= 0 && rowOf(row)?.[0];
       if (isRunning()) return;
-      if (place) openRoleMenu(sheet, place - 1, anchor);
+      const mends = remarkAt(row, place)?.mends;
+      if (mends) askForResult(mends);
+      else if (place) openRoleMenu(sheet, place - 1, anchor);
       else if (line) openRowMenu(shown.reading, row, Number(line), anchor);
     },
-    clickActivates: (row, place) => row < 0 || place === 0,
+    clickActivates: (row, place) => row < 0 || place === 0 || Boolean(remarkAt(row, place)?.mends),
   });
 }
+
+/** @param {Server.CellFault[]} remarks */
+const byCell = (remarks) => new Map(remarks.map((each) => [`${each.row},${each.column}`, each]));
 
 /** @param {number} row @param {number | null} column */
 export function showCell(row, column) {

@@ -22,7 +22,7 @@ export function gapsStep({ reading }, table) {
   return [
     heading(
       "Say why results are missing",
-      "Click a gap to give its reason, from the protocol, the registry or the paper. " +
+      "Click a gap to give its reason, from the protocol, the registry or the paper, or its result. " +
         "Untick a study to leave it out.",
       stepLink("model", "Next: choose the model"),
     ),
@@ -45,6 +45,8 @@ export function gapsStep({ reading }, table) {
       h("span", { class: "swatch withheld" }),
       "Shaded gaps may have been withheld for what they showed. ",
       table.uncorrected > 0 && "A gap in a study with no control is not shaded, nor corrected. ",
+      table.studies.some(({ sources }) => sources.some(Boolean)) &&
+        "† marks a result that you gave; click it to change or withdraw it. ",
       "The significance model tells the reasons apart; ABSORB does not.",
     ),
   ];
@@ -144,12 +146,17 @@ function sizeCell({ size, addition }) {
 }
 
 /** @param {Server.MatrixStudy} study @param {number} outcome */
-function resultCell({ kinds, gaps, reason }, outcome) {
+function resultCell({ kinds, gaps, sources, reason }, outcome) {
   if (!kinds) {
     const title = reason || "Click to give the reason";
     return { content: ["left out", noted(reason)], look: "result button absent", title };
   }
   const [kind, gap] = [vocabulary().gap_kinds[kinds[outcome] ?? ""], gaps[outcome]];
+  if (sources[outcome]) {
+    const title = `Given by you. Source: ${sources[outcome]}`;
+    const mark = h("span", { role: "img", "aria-label": title }, kind ? `${kind.words}†` : "✓†");
+    return { content: mark, look: "result button supplied", title };
+  }
   if (!kind || !gap) {
     return { content: h("span", { role: "img", "aria-label": "reported" }, "✓"), look: "result" };
   }

@@ -6,13 +6,18 @@ import { h } from "../dom.js";
 import { button, group, labelled, textBox, tick } from "../parts.js";
 import { lookUp } from "../registry/lookup.js";
 import { editing } from "../store.js";
+import { askForResult } from "./result_dialog.js";
 
 /** @param {Server.Matrix} table @param {Server.MatrixStudy} study @param {number} place the outcome's */
-export function askForGap({ outcomes }, { label, kinds, gaps }, place) {
+export function askForGap({ outcomes }, { label, kinds, gaps, sources }, place) {
   const [outcome, gap] = [outcomes[place], gaps[place]];
+  const where = { study: label, outcome: outcome?.names[0] ?? "" };
+  if (sources[place]) return void askForResult(where);
   if (!outcome || !gap) return;
   /** @param {number} saw */
-  const marking = (saw, reason = "", note = "") =>
+  const unmarking = (saw) => editing({ kind: "Withdraw", ...where, table: "gap" }, { saw });
+  /** @param {number} saw @param {string} reason @param {string} note */
+  const marking = (saw, reason, note) =>
     editing({ kind: "MarkGap", study: label, outcome: outcome.names, reason, note }, { saw });
   const choices = Object.entries(vocabulary().gap_kinds).map(([name, kind]) =>
     tick([kind.case, h("small", null, kind.taken)], {
@@ -28,8 +33,13 @@ export function askForGap({ outcomes }, { label, kinds, gaps }, place) {
       "Save",
       (form, saw) => marking(saw, textIn(form, "reason"), textIn(form, "note")),
       gap.cause && h("p", { class: "aside" }, `In your sheet: ${gap.cause}.`),
-      button("Look in the trial registry", () =>
-        lookUp(label, outcome.name, outcome.names.at(-1) ?? ""),
+      h(
+        "div",
+        { class: "actions" },
+        button("I have the result…", () => askForResult(where)),
+        button("Look in the trial registry", () =>
+          lookUp(label, outcome.name, outcome.names.at(-1) ?? ""),
+        ),
       ),
       gap.has_numbers
         ? h(
@@ -43,7 +53,7 @@ export function askForGap({ outcomes }, { label, kinds, gaps }, place) {
         textBox("note", gap.note),
         "Your source, such as “Not in the registered protocol”. It goes in the report.",
       ),
-      gap.is_marked && button("Remove my mark", () => submitDialog(marking)),
+      gap.is_marked && button("Remove my mark", () => submitDialog(unmarking)),
     ),
   );
 }
