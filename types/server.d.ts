@@ -347,6 +347,7 @@ declare namespace Server {
   interface WholeCell {
     is_gap: boolean;
     note: string;
+    source: string;
     status: string;
   }
   interface WholeAnalysis {
@@ -395,6 +396,7 @@ declare namespace Server {
     studies: Array<string>;
     trials: Array<TrialLetter>;
     warnings: Array<string>;
+  }
   interface ResultBox {
     label: string;
     name: string;
@@ -786,9 +788,9 @@ declare namespace Server {
     | SetAnalysed
     | SetArmColumn
     | SetArmDetail
-    | SetForAnalysis
     | SetAssumption
     | SetControlPattern
+    | SetForAnalysis
     | SetIncluded
     | SetKey
     | SetLayout
@@ -814,9 +816,9 @@ declare namespace Server {
     | SetAnalysed
     | SetArmColumn
     | SetArmDetail
-    | SetForAnalysis
     | SetAssumption
     | SetControlPattern
+    | SetForAnalysis
     | SetKey
     | SetLayout
     | SetOption

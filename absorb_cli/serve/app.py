@@ -140,6 +140,8 @@ def _registry(request: Request) -> Response:
 
 def _whole(request: Request) -> Response:
     return _json(_desk(request).whole(_review_of(request)))
+
+
 def _result(request: Request) -> Response:
     study, outcome = (request.query_params.get(name, "") for name in ("study", "outcome"))
     return _json(_desk(request).result_form(_review_of(request), study, outcome))

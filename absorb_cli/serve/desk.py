@@ -13,7 +13,7 @@ from absorb_cli.reading.read import Source, load_source
 from absorb_cli.reading.recipes.writing import Document, recipe_text
 from absorb_cli.serve import opening, replies
 from absorb_cli.serve.analyses import Analyses
-from absorb_cli.serve.documents import checked_document, shaped
+from absorb_cli.serve.documents import checked_document, require_no_new_namesakes, shaped
 from absorb_cli.serve.edits.applying import AnyEdit, apply_edit, converted
 from absorb_cli.serve.edits.base import SetAside, Work
 from absorb_cli.serve.runs import CommandRun, RunState
@@ -92,10 +92,12 @@ class Desk:
                     text, aside = self._edited(review, converted(edit, AnyEdit))
                 case {"document": document}:
                     text = recipe_text(shaped(document))
+                    require_no_new_namesakes(shaped(document), review.recipe_text())
                 case {"text": str(text), "set_aside": kept}:
                     aside = converted(kept, SetAside)
                 case {"text": str(text)}:
-                    checked_document(text, RECIPE_FILE)
+                    document = checked_document(text, RECIPE_FILE)
+                    require_no_new_namesakes(document, review.recipe_text())
                 case {"draft": {"sheet": str() | None as sheet}}:
                     text = opening.redrafted(review, sheet)
                 case _:
@@ -121,6 +123,7 @@ class Desk:
 
     def whole(self, review: ReviewFolder) -> replies.WholeReviewView:
         return whole_review(*self._state_of(review)[1:], Analyses(review).folder)
+
     def result_form(self, review: ReviewFolder, study: str, outcome: str) -> replies.ResultForm:
         _, source, document = self._state_of(review)
         return self._readings.result_form(source, document, study, outcome)

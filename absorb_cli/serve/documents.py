@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -78,6 +79,21 @@ def checked_document(text: str, name: str) -> Document:
     except RecipeError as error:
         raise Recipe(name=name, text=text).fault(error.path, error.reason) from None
     return document
+
+
+def require_no_new_namesakes(document: Document, saved_text: str) -> None:
+    """A recipe that was saved with two outcomes of one name must still take other changes."""
+
+    def repeated(of: Document) -> set[str]:
+        return {
+            name for name, times in Counter(map(folded, outcome_names(of))).items() if times > 1
+        }
+
+    new = repeated(document)
+    with suppress(InputError):
+        new -= repeated(shaped(document_of(saved_text, RECIPE_FILE)))
+    if name := next((each for each in outcome_names(document) if folded(each) in new), None):
+        raise InputError(f"Two outcomes are named “{name}”. Give each its own name.")
 
 
 def _without_blanks(table: Document) -> Document:

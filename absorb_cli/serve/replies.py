@@ -449,6 +449,8 @@ class WholeCell(TypedDict):
     status: str
     is_gap: bool
     note: str
+    # Of a result that was given by hand.
+    source: str
 
 
 class WholeAnalysis(TypedDict):
@@ -503,6 +505,8 @@ class WholeReviewView(TypedDict):
     eligible_choices: list[FieldChoice]
     judgements: list[str]
     shared_questions: list[SharedQuestion]
+
+
 class ResultBox(TypedDict):
     name: str
     label: str

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 from absorb_cli.reading.apply.table import SheetTable
 from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.keys import Key
-from absorb_cli.reading.recipes.recipe import BLANK, CONTROL, TREATMENT
+from absorb_cli.reading.recipes.recipe import BLANK, CONTROL, STUDY, TREATMENT
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.serve.documents import as_list, as_table, key_of, same
 from absorb_cli.serve.voice import capitalised
@@ -29,6 +29,13 @@ RULE_ROLES: dict[RuleKey, str] = {
     "keep": "chooses rows",
     "drop": "leaves out rows",
     "turn": "turns the sign",
+}
+# These keys name a column, or have a rule for each of several.
+DESIGN_ROLES = {
+    "differ": "tells them apart",
+    "prefer": "ranks them",
+    "crossover": "tells crossovers",
+    "icc": "ICC",
 }
 
 
@@ -128,6 +135,11 @@ def roles_of(document: Document, position: int, table: SheetTable) -> Iterator[R
         yield from of_fields([*prefix, "effect"], effect, keys.EFFECT_FIELDS, owner, "effect")
     for rule in rules_of(document, position):
         yield Role([], column_of(table, rule.reference), "Rows", RULE_ROLES[rule.key], "rows")
+    for key, what in DESIGN_ROLES.items():
+        given = key_of(document, position, key)
+        for reference in [given] if isinstance(given, str) else as_table(given):
+            if (column := column_of(table, reference)) >= 0 and reference != STUDY:
+                yield Role([], column, "Rows", what, "rows")
 
 
 def rules_of(document: Document, position: int) -> list[Rule]:

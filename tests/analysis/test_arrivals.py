@@ -67,7 +67,7 @@ def test_a_network_says_the_same_of_its_comparisons(tmp_path):
     text = outcome_texts(absorb_cli.load_result(tmp_path / "saved"))[0].arrival_paragraph()
     assert "Near, 0.20 for A against Placebo, fell within" in text
     assert "Far, −3.00 for B against Placebo, fell outside" in text
-    assert text.replace(" ", "") in "".join(str(later.summary()).split())
+    assert text.replace(" ", "") in "".join(str(later).split())
 
 
 def test_sensitivity_fits_the_table_as_it_reads_under_each_other_value():

@@ -154,8 +154,9 @@ def test_the_preferred_row_is_the_first_with_a_result():
     ],
 )
 def test_bad_values_get_their_line(design, measure, change, words):
-    with pytest.raises(InputError, match=words):
-        by(SHEETS[design].replace(*change), recipe_for(design, measure).replace(*change))
+    for reader in (by, network):
+        with pytest.raises(InputError, match=words):
+            reader(SHEETS[design].replace(*change), recipe_for(design, measure).replace(*change))
 
 
 def test_each_assumption_can_be_varied():

@@ -37,6 +37,6 @@ def test_every_key_is_explained():
 
 
 def test_every_warning_of_the_reader_is_listed():
-    pages = PAGE + (ROOT / "docs/formats.md").read_text("utf-8")
+    pages = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
     assert len(CODES) > 40
     assert {code for code in CODES if f"`{code}`" not in pages} == set()

@@ -17,7 +17,7 @@ from absorb_cli.reading.read import (
     read_studies,
     source_from_bytes,
 )
-from absorb_cli.reading.recipes.loading import parse_recipe, require_distinct_names
+from absorb_cli.reading.recipes.loading import parse_recipe
 from absorb_cli.reading.recipes.writing import recipe_text
 from absorb_cli.studies.table import cell_kinds
 from tests.reading.helpers import codes, cook, read, refusal, xlsx
@@ -383,12 +383,6 @@ def test_a_windows_path_gets_advice_on_slashes(tmp_path, path):
 def test_a_studys_row_is_not_taken_for_a_header():
     message = refusal("study,treatment,u,se\nS1,1,NA,NA\nS1,2,-0.5,0.2\nS2,1,NA,NA\nS2,2,1,1\n")
     assert 'found no outcome among "study"' in message
-
-
-def test_an_edit_may_not_give_two_outcomes_one_name():
-    recipe = parse_recipe(f'{EFFECTS}[[outcome]]\nname = "Pain"\n[[outcome]]\nname = "pain"', "r")
-    with pytest.raises(InputError, match="line 6: two outcomes are named"):
-        require_distinct_names(recipe)
 
 
 def test_a_result_with_no_events_can_have_a_note(tmp_path):

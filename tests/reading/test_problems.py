@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 import time
 
 import numpy as np
@@ -41,8 +42,8 @@ LONG = "study,outcome,measure,yi,sei\nA,b,MD,1,1\n"
         (COUNTS + "A,,1,9,2,9\nA,a,1,9,2,9", "outcome", "no outcome"),
         (MEANS + "A,a,1,-1,9,2,1,9", "sd_t", "negative"),
         (MEANS + "A,a,1,1,9,2,,9", "sd_c", "no value"),
-        (RATIOS + "A,1,1,-0.5,-1,1", "rr1", "start its name with log"),
-        (RATIOS + "A,1,1,0.5,0,1", "lower1", "more digits"),
+        (RATIOS + "A,1,1,-0.5,-1,1", "rr1", "call it `value`"),
+        (RATIOS + "A,1,1,0.5,0,1", "lower1", "Was it rounded"),
         (RATIOS + "A,1,1,0.5,1,0.2", "lower1", "not below the upper"),
         (RATIOS + "A,1,1,0.5,0.2,", "upper1", "no value"),
         (RATIOS + "A,999,999,,,", "y2", "code for no value"),
@@ -55,11 +56,14 @@ def test_errors_name_line_study_column_and_fix(table, column, words):
     message = refusal(table)
     assert f'line 3, study "A", column "{column}"' in message
     assert words in message
+    assert "as a [[result]]" in message or column in ("outcome", "measure")
+    assert not re.search(r"\b(Enter|Correct|Clear|Write|Delete)\b", message)
 
 
 def test_all_errors_come_at_once_in_order():
     table = WIDE.replace("0.19", "0").replace("-0.55,0.34", "x,y").replace("38", "many")
-    _, *lines, _ = refusal(table).splitlines()
+    _, *lines, fix, _ = refusal(table).splitlines()
+    assert fix.startswith("The file can stay as it is")
     assert [line.split(":")[0].strip() for line in lines] == [
         'line 2, study "Ahn", column "s2"',
         'line 3, study "Bell", column "y1"',

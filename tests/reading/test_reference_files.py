@@ -32,7 +32,7 @@ def test_clean_and_its_other_spellings(shared):
 @pytest.mark.parametrize(
     ("name", "status", "words"),
     [
-        ("bad_zero_se", 2, 'line 4, study "Trial C", column "s1": a standard error cannot be 0. E'),
+        ("bad_zero_se", 2, 'line 4, study "Trial C", column "s1": a standard error cannot be 0.'),
         ("bad_negative_se", 2, 'line 6, study "Trial E", column "s2"'),
         ("bad_effect_without_se", 2, 'line 2, study "Trial A", column "s1"'),
         ("bad_text_in_number", 2, 'line 8, study "Trial G", column "y1"'),

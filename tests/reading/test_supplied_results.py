@@ -115,6 +115,30 @@ def test_a_bad_result_gets_its_line(given, words):
         by(PAIRS, OF_PAIRS + given)
 
 
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (result("Body", COUNTS), 'line \\d+: there is no study "Body"'),
+        (result("Boyd", RATIO, 'measure = "HR"'), "line \\d+: .* [RO]R, not HR"),
+        (result("Boyd", COUNTS.replace("events =", "sd = 1, mean =")), "line \\d+: .*cannot give"),
+        (result("Boyd", COUNTS.replace("= 6", "= 60")), "line \\d+: `events`: 60 events"),
+        (
+            result("Boyd", COUNTS.replace("= 6", "= 6, clusters = 26")),
+            "line \\d+: .*cannot hold 25",
+        ),
+        ("\ncrossover_correlation = 1", "line \\d+: 1 is out of range"),
+        ("\nchange_correlation = 1", "line \\d+: 1 is out of range"),
+        ('\ncrossover = { study = "Body" }', 'line \\d+: no row has "Body"'),
+    ],
+)
+def test_bad_values_get_their_line_in_networks_and_revman_files(given, words):
+    with pytest.raises(InputError, match=words):
+        network(ROWS, ARMS + given)
+    of_revman = given.replace("Boyd", "Dale 2012").replace("source", 'outcome = "1.1"\nsource')
+    with pytest.raises(InputError, match=words):
+        by(RM5, of_revman, outcomes=["1.1"])
+
+
 def test_a_gap_settles_half_a_result():
     gap = '\n[[gap]]\nstudy = "Boyd"\noutcome = "Outcome 1"\nkind = "not estimable"'
     half = ROWS.replace("Zolta,,", "Zolta,3,")
@@ -126,5 +150,5 @@ def test_a_gap_settles_half_a_result():
 
 
 def test_a_faulty_cell_need_not_be_edited():
-    with pytest.raises(InputError, match="The sheet can stay as it is"):
+    with pytest.raises(InputError, match="The file can stay as it is"):
         by(PAIRS, OF_PAIRS)

@@ -37,7 +37,10 @@ function nameOf(control) {
   if (control.matches("dialog *") && control.textContent === "Cancel") return "Cancel";
   if (control.matches(".step > .callout.info a")) return control.textContent;
   const title = control.closest("dialog")?.querySelector("h2").textContent.split(" ").slice(0, 2);
-  const place = title?.join(" ") ?? control.closest(".step")?.classList[1] ?? "frame";
+  // A gap's dialog is titled by its outcome.
+  const isGap = control.closest("dialog:has([name=reason][type=radio]):has([name=note])");
+  const place =
+    (isGap ? "gap" : title?.join(" ")) ?? control.closest(".step")?.classList[1] ?? "frame";
   return `${place}: ${kindOf(control).slice(0, 60)}`;
 }
 

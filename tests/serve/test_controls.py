@@ -17,6 +17,7 @@ import pytest
 
 from absorb_cli.serve.workspace import DELETED_FOLDER
 from tests.serve import sheets
+from tests.serve.designs_tour import later_results, mended_cells, trial_designs
 from tests.serve.driver import Driver
 from tests.serve.registry_tour import registry_standing_in, trial_registry
 from tests.serve.served import Served
@@ -60,6 +61,9 @@ def test_every_control(browser, tmp_path):
             guesses,
             worksheets,
             cochrane,
+            mended_cells,
+            later_results,
+            trial_designs,
             partial(trial_registry, registry=registry),
             studies,
             model,

@@ -4,6 +4,7 @@ import pytest
 
 from absorb_cli.common.errors import InputError
 from tests.review.cases import rm5
+from tests.serve.designs_tour import give_by_hand
 from tests.serve.reviewer import Reviewer, as_sent
 
 
@@ -95,6 +96,12 @@ def whole_review(user):
             user.fill("Note", "A trial of safety")
         user.press("Save")
     assert user.violations() == []
+    user.press("Eads, 1.1 Pain")
+    user.press("I have the result")
+    give_by_hand(user)
+    user.press("Eads, 1.1 Pain: reported, given by you")
+    user.press("Withdraw this result")
+    assert "result" not in user.recipe
     user.choose("An analysis’s eligible studies", "Every included study")
     assert user.recipe["eligible"] == "review"
     user.choose("An analysis’s eligible studies", "Those of its comparison")

@@ -86,15 +86,6 @@ def parse_recipe(text: str, name: str) -> Recipe:
     return _Checker(Recipe(name=name, text=text)).checked(document)
 
 
-def require_distinct_names(checked: Recipe) -> None:
-    """For an edit. A saved recipe may have two outcomes of one name, and must still open."""
-    names = [folded(outcome.name) for outcome in checked.outcome]
-    for position, outcome in enumerate(checked.outcome):
-        if names[position] in names[:position]:
-            message = f'two outcomes are named "{outcome.name}". Give each its own name.'
-            raise checked.fault(recipe.path_of(outcome, "name"), message)
-
-
 def _blanks(value: Any, path: KeyPath) -> Iterator[KeyPath]:
     """In a list, "?" is an ordinary value."""
     if isinstance(value, dict):

@@ -6,7 +6,6 @@ import msgspec
 
 from absorb_cli.common.errors import InputError
 from absorb_cli.serve.documents import blanks_of
-from absorb_cli.serve.edits import columns, keys, options, outcomes, registry, studies, whole_review
 from absorb_cli.serve.edits import (
     columns,
     designs,
@@ -16,6 +15,7 @@ from absorb_cli.serve.edits import (
     registry,
     results,
     studies,
+    whole_review,
 )
 from absorb_cli.serve.edits.base import Work
 from absorb_cli.serve.views.fitness import option_problem

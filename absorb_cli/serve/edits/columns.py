@@ -13,6 +13,7 @@ from absorb_cli.serve.documents import as_list, as_table, key_of, one_or_list, p
 from absorb_cli.serve.edits import entries
 from absorb_cli.serve.edits.base import Edit, Entry, Work
 from absorb_cli.serve.roles import (
+    DESIGN_ROLES,
     STUDY_ROLES,
     ResultColumns,
     RolePath,
@@ -63,6 +64,12 @@ class ClearColumn(Edit):
         for key, is_top, reference, _ in rules_of(document, self.outcome):
             if column_of(table, reference) == self.column:
                 _set_rule(document, self.outcome, key, is_top, reference, [])
+        for name in DESIGN_ROLES:
+            given = key_of(document, self.outcome, name)
+            named = [given] if isinstance(given, str) else as_table(given)
+            if gone := [each for each in named if column_of(table, each) == self.column]:
+                left = {k: rule for k, rule in as_table(given).items() if k not in gone}
+                set_key(document, self.outcome, name, left or None, self.alone)
 
 
 class SetArmDetail(Edit):

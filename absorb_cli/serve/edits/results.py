@@ -95,11 +95,11 @@ class SupplyResult(Edit):
         found = work.found()
         if isinstance(error := found.error, RecipeError):
             match error.path:
-                case ("result", place, "arms", int(arm), str(name)) if place == position:
+                case ("result", at, "arms", int(arm), str(name)) if at == position:
                     raise BoxError(f"{order[arm]}.{name}", capitalised(error.reason))
-                case ("result", place, "effect", str(name)) if place == position:
+                case ("result", at, "effect", str(name)) if at == position:
                     raise BoxError(f"{EFFECT}.{name}", capitalised(error.reason))
-                case ("result", place, "size") if place == position:
+                case ("result", at, "size") if at == position:
                     raise BoxError(SIZE, capitalised(error.reason))
             raise InputError(capitalised(error.reason))
         place = ResultPlace(found, self.study, self.outcome)

@@ -89,6 +89,7 @@ class AddStudy(Edit):
             for each in document.get(table, ()):
                 if self.was and same(each.get("study"), self.was):
                     each["study"] = name
+        _move_registration(document, self.was, name)
         reasons = exclusions(document).items()
         set_exclusions(document, {name if same(k, self.was) else k: v for k, v in reasons})
 
@@ -130,6 +131,7 @@ class RemoveStudy(Edit):
                 each for each in document.get(table, ()) if not same(each.get("study"), self.study)
             )
             document[table] = list(others)
+        _move_registration(document, self.study, None)
         reasons = exclusions(document).items()
         set_exclusions(document, {k: v for k, v in reasons if not same(k, self.study)})
 
@@ -147,6 +149,13 @@ def mark_on(marks: list[Document], names: list[str]) -> Document | None:
 def addition_among(marks: list[Document]) -> Document | None:
     """Among one study's, that which adds it."""
     return next((mark for mark in marks if "size" in mark or "arms" in mark), None)
+
+
+def _move_registration(document: Document, study: str, name: str | None) -> None:
+    """With no new name, it goes."""
+    if isinstance(given := document.get("registration"), dict):
+        moved = {name if same(old, study) else old: numbers for old, numbers in given.items()}
+        put(document, "registration", {k: v for k, v in moved.items() if k is not None} or None)
 
 
 def _size(text: str, lead: str = "") -> int:

@@ -21,7 +21,7 @@ from absorb_cli.serve.voice import capitalised, on_page
 from absorb_cli.studies.measures import Outcome
 
 _COUNTS, _MEANS = [("events", "n")], [("mean", "sd", "n"), ("mean", "se", "n")]
-_USUAL_ARMS = {
+_USUAL_ARMS: dict[str, Sequence[tuple[str, ...]]] = {
     **dict.fromkeys(("RR", "OR", "RD"), _COUNTS),
     **dict.fromkeys(("MD", "SMD", "ROM"), _MEANS),
     "IRR": [("events", "time", "n")],
@@ -174,13 +174,14 @@ def _described(way: _Way, place: ResultPlace, outcome: Outcome) -> ResultWay:
     of_effect |= {"ratio": outcome.measure_name, "level": "confidence level (%)"}
     of_effect["value"] = "log " * outcome.is_ratio + outcome.measure_name
     if "ratio" in way.effect:
-        of_effect |= {name: f"{of_effect[name]} of its log" for name in ("se", "variance")}
+        of_effect |= {name: f"{of_effect[name]} (log scale)" for name in ("se", "variance")}
     if "level" not in way.effect:
         of_effect |= {name: f"{name} 95% limit" for name in ("lower", "upper")}
     own = boxes(EFFECT, way.effect, of_effect)
     own += [] if way.arm else [{"name": SIZE, "label": "Participants"}]
     first, *_, last = (arm.name for arm in place.arms)
     title = "The effect" if place.arms[2:] else f"{capitalised(first)} against {last}"
-    lead, *others = (of_effect[name] for name in way.effect if name != "level")
-    words = f"The {lead}, with {joined([*others, *(['clusters'] if way.arm else [])])}"
+    said = of_effect | {"lower": "interval"}
+    lead, *others = (said[name] for name in way.effect if name not in ("upper", "level"))
+    words = f"The {lead}, with its {joined([*others, *(['clusters'] if way.arm else [])])}"
     return {"words": words, "parts": [{"title": title, "boxes": own}, *parts], "is_effect": True}

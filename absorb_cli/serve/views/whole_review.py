@@ -105,7 +105,12 @@ def _analysis(
             for name, found in words.results_of(each).items()
         ],
         "cells": {
-            e.study: {"status": e.status.value, "note": e.note, "is_gap": e.status not in AVAILABLE}
+            e.study: {
+                "status": e.status.value,
+                "note": e.note,
+                "is_gap": e.status not in AVAILABLE,
+                "source": e.source,
+            }
             for e in analysis.entries
         },
         "column_mark": str(entry.get("gaps", "")),

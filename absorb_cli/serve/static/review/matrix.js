@@ -15,6 +15,7 @@ import {
 } from "../parts.js";
 import { lookUp } from "../registry/lookup.js";
 import { showRegistry } from "../registry/overview.js";
+import { askForResult } from "../steps/result_dialog.js";
 import { editing, update } from "../store.js";
 import { chosen, eligibleChoices, keyField, titleOf, waiting } from "./parts.js";
 
@@ -67,7 +68,7 @@ export function matrixStep(shown, whole) {
     ),
     h("div", { class: "actions" }, button("Check the trial registry", showRegistry)),
     matrix(analyses, inside, outside),
-    h("p", { class: "aside" }, `${key.join("; ")}; blank, not eligible.`),
+    h("p", { class: "aside" }, `${key.join("; ")}; † given by you; blank, not eligible.`),
   ];
 }
 
@@ -112,6 +113,11 @@ function cell(study, analysis) {
   const own = Object.hasOwn(analysis.cells, study) ? analysis.cells[study] : undefined;
   const [symbol, words, mark] = STATUSES[own?.status ?? ""] ?? NOT_ELIGIBLE;
   const label = `${study}, ${titleOf(analysis)}: ${words}`;
+  if (own?.source) {
+    const title = `${label}, given by you. Source: ${own.source}`;
+    const change = () => askForResult({ study, outcome: analysis.number });
+    return h("td", null, button(`${symbol}†`, change, { "aria-label": title, title }));
+  }
   if (own && !own.is_gap) {
     return h("td", null, h("span", { role: "img", "aria-label": label }, symbol));
   }
@@ -140,7 +146,13 @@ function ask(study, analysis, present, note = "") {
           { saw },
         ),
       !isOne && h("p", { class: "aside" }, "A gap with a mark of its own keeps that."),
-      isOne && button("Look in the trial registry", () => lookUp(study, whole, about.analysis)),
+      isOne &&
+        h(
+          "div",
+          { class: "actions" },
+          button("I have the result…", () => askForResult({ study, outcome: about.analysis })),
+          button("Look in the trial registry", () => lookUp(study, whole, about.analysis)),
+        ),
       group("The result", h("div", { class: "values" }, marks)),
       study && labelled("Note", textBox("note", note), "Your source. It goes in the report."),
     ),

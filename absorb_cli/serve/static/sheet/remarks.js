@@ -30,8 +30,8 @@ export function faults(reading) {
   ]);
   return callout(
     "fault",
-    h("strong", null, `${counted(count, "thing")} to correct in your sheet. `),
-    "Mend each here, with no change to your file, or change what its column holds.",
+    h("strong", null, `${counted(count, "thing")} to mend. `),
+    "Do it here, with no change to your file, or change what the column holds.",
     scrolling("Faults", withRest(lines, count)),
   );
 }
