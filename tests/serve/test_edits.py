@@ -57,7 +57,7 @@ def test_marks_and_added_results_follow_their_outcome_and_their_study(tmp_path):
     user.edit("AddOutcome", like=0)
     user.enter("Name", "Relapse")
     user.edit("RemoveOutcome", outcome=1)
-    assert user.effects()["NCT 2"] == 0
+    assert user.effects()["NCT 2†"] == 0
     assert [each[-1]["outcome"] for each in map(user.recipe.get, ("gap", "result"))] == [
         "Relapse"
     ] * 2
