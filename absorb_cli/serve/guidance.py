@@ -1,4 +1,4 @@
-"""What the page says about choosing a model. `ADVICE` is quoted from docs/choosing.md."""
+"""What the page says about choosing a model. Its questions are quoted from docs/choosing.md."""
 
 from absorb_cli.serve.replies import Advice, Guidance, ModelGuide
 

@@ -46,9 +46,18 @@ def change(desk, review, **keys):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_sample_is_ready_to_fit(desk, name):
-    reading = desk.reading(desk.workspace.review(desk.open_sample(name)["name"]), 0)
+    review, count = (
+        desk.workspace.review(desk.open_sample(name)["name"]),
+        SAMPLES[name][1].split()[0],
+    )
+    if review.document().get("review"):
+        whole = desk.whole(review)
+        assert (whole["problem"], len(whole["analyses"])) == ("", int(count))
+        return
+    reading = desk.reading(review, 0)
+    assert reading["doubts"] == []
     assert (reading["questions"], reading["problems"], reading["fit_problem"]) == ([], [], "")
-    assert len(reading["table"]["studies"]) == int(SAMPLES[name][1].split()[0])
+    assert len(reading["table"]["studies"]) == int(count)
 
 
 def test_the_effects_are_the_closed_form(desk):
@@ -204,7 +213,8 @@ def test_the_guidance_is_quoted_from_the_manual():
 
     manual = (ROOT / "docs/choosing.md").read_text(encoding="utf-8")
     plain = " ".join(re.sub(r"\]\([^)]*\)|[`*\[]", "", manual).split())
-    assert [text for text in texts(guidance.ADVICE) if text not in plain] == []
+    quoted = [*map(texts, (guidance.MODELS, guidance.SIDE, guidance.UNPUBLISHED))]
+    assert [text for own in quoted for text in own if text not in plain] == []
 
 
 def test_the_pages_types_are_those_of_the_replies():
