@@ -177,7 +177,8 @@ def _spelled_out(source: Source, document: Document) -> Document:
             draft = draft_recipe(given, ReadOptions(), for_network=recipe.network)
             if recipe.review and draft.document.get("outcomes") == BLANK:
                 del draft.document["outcomes"]
-            return draft.document | {"fit": document.get("fit", {})}
+            # A draft is of one analysis, and does not say that the review is to be taken whole.
+            return draft.document | {k: document[k] for k in ("review", "fit") if k in document}
     return document
 
 
