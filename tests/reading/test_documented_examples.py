@@ -20,7 +20,7 @@ CODES = {
 
 
 def test_every_example_reads_as_the_page_says(tmp_path):
-    scales, arms, effects, pairs = (cook(tmp_path, *example) for example in EXAMPLES)
+    scales, arms, effects, pairs, designs = (cook(tmp_path, *example) for example in EXAMPLES)
     assert cell_kinds(scales)[:, 0].tolist() == ["reported", "unrelated", "reported"]
     assert scales.effects[0, 0] == pytest.approx((-0.9 / 2.101 - 1.1 / 1.902) / 2, rel=0.01)
     assert arms.effects[:, 0] == pytest.approx([np.log(10 / 50 / (18 / 42)), np.nan], nan_ok=True)
@@ -28,6 +28,9 @@ def test_every_example_reads_as_the_page_says(tmp_path):
     assert effects.effects[0] == pytest.approx([np.log(0.73), -4.2])
     assert cell_kinds(effects)[1, 1] == "non_significant"
     assert pairs.effects[:, 0].tolist() == [0.42, 0.61]
+    assert designs.effects[:, 0].tolist() == [-1, -1, -6, -2]
+    assert designs.standard_errors[:3, 0] ** 2 == pytest.approx([0.25, 1.9, 2])
+    assert designs.sizes.tolist() == [16, 100, 50, 80]
 
 
 def test_every_key_is_explained():
@@ -37,6 +40,14 @@ def test_every_key_is_explained():
 
 
 def test_every_warning_of_the_reader_is_listed():
-    pages = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
+    pages = PAGE + (ROOT / "docs/formats.md").read_text("utf-8")
     assert len(CODES) > 40
     assert {code for code in CODES if f"`{code}`" not in pages} == set()
+
+
+def test_the_later_result_fills_the_gap_of_the_example_with_arms(tmp_path):
+    (result,) = re.findall(r"```toml\n(\[\[result\]\].*?)```", PAGE, re.DOTALL)
+    sheet, recipe = EXAMPLES[1]
+    assert cook(tmp_path, sheet, recipe + result).effects[1, 0] == pytest.approx(
+        np.log(6 / 26 / (9 / 23))
+    )
