@@ -10,7 +10,7 @@ from absorb_cli.reading.recipes import keys
 from absorb_cli.reading.recipes.recipe import DEFAULT_CORRELATION, STUDY
 from absorb_cli.reading.recipes.writing import Document
 from absorb_cli.reading.records import Review
-from absorb_cli.serve.documents import as_list, as_table, key_of
+from absorb_cli.serve.documents import as_list, as_table, is_network, is_whole_review, key_of
 from absorb_cli.serve.edits import designs
 from absorb_cli.serve.edits.applying import FieldEdit
 from absorb_cli.serve.edits.entries import shown
@@ -23,7 +23,6 @@ NONE = "None"
 _MOST_VALUES = 2_000
 _ORDINALS = ("First", "Second", "Third")
 _USUAL = f"{DEFAULT_CORRELATION:g}"
-_VARIED = "The sensitivity analysis varies it."
 
 
 def design_sections(
@@ -58,6 +57,8 @@ class _DesignForm:
         self._document, self._position = document, position
         self._table, self._review = table, review
         self._results = results_of(document, position)[0]
+        is_varied = not (is_network(document) or is_whole_review(document))
+        self._to_vary = "The sensitivity analysis varies it." if is_varied else "Try others too."
 
     def crossovers(self) -> Iterator[Field]:
         given = as_table(self._own("crossover"))
@@ -83,7 +84,7 @@ class _DesignForm:
         icc = self._own("icc")
         if icc is not None or any("clusters" in arm for arm in self._results.arms):
             column, edit = isinstance(icc, str), designs.SetAssumption(self._position, key="icc")
-            hint = f"The intraclass correlation, such as 0.05. {_VARIED}"
+            hint = f"The intraclass correlation, such as 0.05. {self._to_vary}"
             number = field("ICC", "number", "" if column else shown(icc), edit, hint)
             yield number | {"problem": "Give it, or choose its column." if icc is None else ""}
             edit = designs.SetAssumption(self._position, key="icc", is_column=True)
@@ -171,5 +172,5 @@ class _DesignForm:
     def _correlation(self, label: str, edit: designs.SetAssumption) -> Field:
         value = shown(self._own(edit.key))
         return field(
-            label, "number", value, edit, f"{_USUAL} unless given. {_VARIED}", None, _USUAL
+            label, "number", value, edit, f"{_USUAL} unless given. {self._to_vary}", None, _USUAL
         )
