@@ -119,7 +119,7 @@ def trial_registry(user, registry):
     user.press("Ahn 2015, 1 Death: not yet assessed")
     user.press("Look in the trial registry")
     user.press("Accept this result")
-    assert user.page.get_by_role("img", name="Ahn 2015, 1 Death: reported").count() == 1
+    assert user.page.get_by_role("button", name="Ahn 2015, 1 Death: reported, given").count() == 1
     user.press("Check the trial registry")
     assert "Results that you accepted (1)" in user.text("dialog")
     user.press("Close")
