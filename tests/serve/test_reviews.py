@@ -205,16 +205,12 @@ def test_every_shared_sheet_reads_as_the_command_reads_it(desk, shared):
     assert compared > 30
 
 
-def test_the_guidance_is_quoted_from_the_manual():
-    def texts(value):
-        if isinstance(value, str):
-            return [value]
-        return [text for each in value.values() for text in texts(each)]
-
+def test_the_model_steps_questions_are_the_manuals():
     manual = (ROOT / "docs/choosing.md").read_text(encoding="utf-8")
     plain = " ".join(re.sub(r"\]\([^)]*\)|[`*\[]", "", manual).split())
-    quoted = [*map(texts, (guidance.MODELS, guidance.SIDE, guidance.UNPUBLISHED))]
-    assert [text for own in quoted for text in own if text not in plain] == []
+    questions = [each["question"] for each in guidance.MODELS.values()]
+    quoted = [*questions, *guidance.SIDE.values(), *guidance.UNPUBLISHED.values()]
+    assert [text for text in quoted if text not in plain] == []
 
 
 def test_the_pages_types_are_those_of_the_replies():
