@@ -1,6 +1,7 @@
 """Imports follow the flow of data, in the order of docs/contributing.md."""
 
 import re
+from collections import Counter
 
 from tests.support import ROOT
 
@@ -60,3 +61,11 @@ def test_one_module_each_talks_to_pyjags_and_arviz():
         assert [path.name for path, _, text in sources() if re.search(pattern, text, re.M)] == [
             module
         ]
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        name for _, _, text in sources() for name in re.findall(r"^class (\w+)", text, re.M)
+    )
+    assert names
+    assert [name for name, count in names.items() if count > 1] == []

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from absorb_cli.sampling.run import Progress
 
 
-class Analysis(Format[Table, Found]):
+class AnalysisKind(Format[Table, Found]):
     # The table of its estimates as a report gives them.
     estimates_file: str
     # In a batch: whether the paper's rules choose its outcomes, and the options that it ignores.
@@ -83,7 +83,7 @@ class Analysis(Format[Table, Found]):
         return files, list(figures.warnings)
 
 
-class OutlinedAnalysis(Analysis[Table, Found]):
+class OutlinedAnalysis(AnalysisKind[Table, Found]):
     """One whose report follows the shared outline."""
 
     @abstractmethod
@@ -96,4 +96,4 @@ class OutlinedAnalysis(Analysis[Table, Found]):
         return document_of(self.account(result, folder), figures)
 
 
-AnyAnalysis = Analysis[Any, Any]
+AnyAnalysis = AnalysisKind[Any, Any]

@@ -9,7 +9,7 @@ from absorb_cli.analyses.sensitivity import saved as sensitivity
 from absorb_cli.common.errors import InputError, Notice
 from absorb_cli.storage import saver
 from absorb_cli.storage.disk import make_folder
-from absorb_cli.storage.formats import Record
+from absorb_cli.storage.formats import SavedRecord
 from absorb_cli.storage.names import FIGURES_FOLDER, REPORT_FILE, RESULT_FILE, WORD_FILE
 from absorb_cli.storage.output import OutputFolder, is_output
 
@@ -25,7 +25,7 @@ def write_reports(folder: Path) -> list[Notice]:
     return notices + output.notices
 
 
-def write_report_file(kind: AnyAnalysis, result: Record, path: Path) -> list[Notice]:
+def write_report_file(kind: AnyAnalysis, result: SavedRecord, path: Path) -> list[Notice]:
     """One report, of the kind that the name's ending says."""
     name = {".html": REPORT_FILE, ".docx": WORD_FILE}.get(path.suffix.lower())
     if not name:
@@ -83,7 +83,7 @@ def outdated_files(folder: Path) -> list[Path]:
     return stale
 
 
-def _load_folder(folder: Path) -> tuple[AnyAnalysis, Record]:
+def _load_folder(folder: Path) -> tuple[AnyAnalysis, SavedRecord]:
     if not folder.is_dir():
         problem = "is a file" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {problem}. Give the folder that `absorb fit -o` wrote.")

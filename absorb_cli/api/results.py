@@ -13,7 +13,7 @@ from absorb_cli.common.messages import as_keyword
 from absorb_cli.common.safe_text import printable
 from absorb_cli.common.terminal import paragraphs
 from absorb_cli.storage.draws import draw_groups
-from absorb_cli.storage.formats import Record
+from absorb_cli.storage.formats import SavedRecord
 from absorb_cli.storage.names import POSTERIOR_FILE
 from absorb_cli.storage.netcdf import DrawGroup
 
@@ -32,14 +32,14 @@ class PublicResult:
 
     def __repr__(self) -> str:
         said = self._kind.table_of(self).columns_used.splitlines()
-        said += [notice.line for notice in cast(Record, self).warnings]
+        said += [notice.line for notice in cast(SavedRecord, self).warnings]
         parts = paragraphs(said, as_keyword), self._kind.summary_text(self, as_keyword)
         return printable("\n".join(filter(None, parts)))
 
     @naming_keywords
     def save(self, folder: Place, *, report: bool = False, draws_csv: bool = False) -> None:
         """Save a results folder, as the command's `-o` does; with `report`, both reports too."""
-        kind, record = self._kind, cast(Record, self)
+        kind, record = self._kind, cast(SavedRecord, self)
         options: dict[str, Any] = {"report": report, "csv_draws": draws_csv}
         warn(
             saver(Path(folder), kind, kind.table_of(self), record.settings, **options).save(record)
@@ -48,7 +48,7 @@ class PublicResult:
     @naming_keywords
     def write_report(self, path: Place) -> None:
         """Write the report alone, to a file whose name ends in .html or .docx."""
-        warn(write_report_file(self._kind, cast(Record, self), Path(path)))
+        warn(write_report_file(self._kind, cast(SavedRecord, self), Path(path)))
 
     def _draw_groups(self) -> dict[str, DrawGroup]:
         if groups := draw_groups(self._kind.kept_models(self)):

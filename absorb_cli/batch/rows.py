@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from absorb_cli.analyses.analysis import AnyAnalysis
-from absorb_cli.storage.formats import Record
+from absorb_cli.storage.formats import SavedRecord
 from absorb_cli.studies.measures import MOST_OUTCOMES
 from absorb_cli.studies.table import outcome_pairs
 
@@ -55,7 +55,7 @@ def columns_of(rows: Sequence[Row]) -> list[str]:
     return [column for column in dict.fromkeys((*COLUMNS, *_FURTHER_COLUMNS)) if column in held]
 
 
-def result_cells(kind: AnyAnalysis, result: Record) -> Row:
+def result_cells(kind: AnyAnalysis, result: SavedRecord) -> Row:
     table = kind.table_of(result)
     # The chosen outcomes have columns of their own.
     codes = (notice.code for notice in result.warnings if notice.code != "outcomes_chosen")

@@ -11,7 +11,7 @@ from absorb_cli.reading.options import ReadOptions
 from absorb_cli.settings import Settings
 
 if TYPE_CHECKING:
-    from absorb_cli.analyses.analysis import Analysis, AnyAnalysis
+    from absorb_cli.analyses.analysis import AnalysisKind, AnyAnalysis
     from absorb_cli.storage.formats import Found, Table
 
 
@@ -56,7 +56,7 @@ def analyse(
 
 
 def fit_showing_progress(
-    kind: "Analysis[Table, Found]",
+    kind: "AnalysisKind[Table, Found]",
     table: "Table",
     settings: Settings,
     jobs: int | None,

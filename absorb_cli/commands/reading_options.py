@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from absorb_cli.commands.several_values import Words, is_option_or_file
+from absorb_cli.commands.several_values import NameList, is_option_or_file
 from absorb_cli.reading.options import ALL, AUTO, ReadOptions
 from absorb_cli.studies.measures import MEASURE_NAMES, MOST_OUTCOMES, parse_measure
 
@@ -71,14 +71,14 @@ _CHOICE_OPTIONS = (
     ),
     click.option(
         "--outcomes",
-        type=Words(_is_second_outcome, alone=(AUTO, ALL), offered=(ALL, AUTO)),
+        type=NameList(_is_second_outcome, alone=(AUTO, ALL), offered=(ALL, AUTO)),
         metavar="A B... | all | auto",
         help="Several outcomes at once; all takes the file's every outcome, and auto the best "
         "pair by the paper's rules.",
     ),
     click.option(
         "--measures",
-        type=Words(_is_second_measure, offered=(*MEASURE_NAMES, AUTO)),
+        type=NameList(_is_second_measure, offered=(*MEASURE_NAMES, AUTO)),
         metavar="M...",
         help=f"Each outcome's effect measure, or one for all: {', '.join(MEASURE_NAMES)}, or auto "
         "to go by the file.",

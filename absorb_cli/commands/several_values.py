@@ -65,7 +65,7 @@ class Several(_Offering):
         return tuple(map(self._read, words))
 
 
-class Words(_Offering):
+class NameList(_Offering):
     """A tuple of names, which may hold commas. They run up to the next option or file.
 
     `takes_second` says, from the first word and the next, that the next is a name even if a file
@@ -113,7 +113,7 @@ def join_values(command: click.Command, words: Sequence[str]) -> list[str]:
         flag: option.type
         for option in command.params
         for flag in option.opts
-        if isinstance(option.type, Several | Words)
+        if isinstance(option.type, Several | NameList)
     }
     joined: list[str] = []
     left = list(words)
@@ -124,7 +124,7 @@ def join_values(command: click.Command, words: Sequence[str]) -> list[str]:
             joined.append(word)
             continue
         kind, first = types[flag], first if equals else left.pop(0)
-        if isinstance(kind, Words):
+        if isinstance(kind, NameList):
             joined += [flag, kind.gather(first, left)]
         else:
             joined += [flag, _gather_values(kind, flag, first, left)]

@@ -9,7 +9,7 @@ import click
 
 from absorb_cli.common.safe_text import printable
 from absorb_cli.serve import events
-from absorb_cli.serve.events import Status
+from absorb_cli.serve.events import RunStatus
 
 REFRESH_SECONDS = 0.1
 _CLEAR_LINE = "\r\x1b[K"
@@ -30,21 +30,21 @@ class StatusLine:
         self.clear()
 
     def show(self, text: str) -> None:
-        self._refresh(Status(text))
+        self._refresh(RunStatus(text))
 
     def show_sampling(self, model: str, done: int, planned: int) -> None:
-        self._refresh(Status(model, done, planned))
+        self._refresh(RunStatus(model, done, planned))
 
     def clear(self) -> None:
         if self._visible:
-            self._write(Status())
+            self._write(RunStatus())
 
-    def _refresh(self, status: Status) -> None:
+    def _refresh(self, status: RunStatus) -> None:
         if self._visible and time.monotonic() - self._shown_at >= REFRESH_SECONDS:
             self._shown_at = time.monotonic()
             self._write(status)
 
-    def _write(self, status: Status) -> None:
+    def _write(self, status: RunStatus) -> None:
         if self._sends_events:
             click.echo(events.encoded(status), err=True)
             return

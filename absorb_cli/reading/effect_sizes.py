@@ -60,7 +60,7 @@ class Arms(NamedTuple):
     control: Arm
 
 
-class Level(NamedTuple):
+class ArmLevel(NamedTuple):
     """One arm on the analysis scale: its log odds, log risk or mean, and the variance of that."""
 
     value: float
@@ -68,7 +68,7 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Interval:
+class StatedInterval:
     lower: float
     upper: float
     level: float = 0.95
@@ -87,7 +87,7 @@ class Contrast:
 
     effect: float
     error: float
-    interval: Interval | None = None
+    interval: StatedInterval | None = None
     p_value: float | None = None
 
     @property
@@ -118,7 +118,7 @@ class Contrast:
             logged = replace(self, effect=math.log(self.effect))
             return logged.with_error_from_p() if self.p_value else logged
         given = self.interval
-        interval = Interval(math.log(given.lower), math.log(given.upper), given.level)
+        interval = StatedInterval(math.log(given.lower), math.log(given.upper), given.level)
         return Contrast(math.log(self.effect), interval.error, interval)
 
 
@@ -173,7 +173,7 @@ def estimate_of(
 _UNDEFINED = (math.nan, math.nan)
 
 
-def levels_of(arms: Sequence[Arm], measure: str | None) -> list[Level]:
+def levels_of(arms: Sequence[Arm], measure: str | None) -> list[ArmLevel]:
     """Each of a study's arms on the analysis scale; none if the study is not estimable.
 
     A zero adds 0.5 to every cell of the study. For two arms, the levels' difference and the sum
@@ -186,15 +186,15 @@ def levels_of(arms: Sequence[Arm], measure: str | None) -> list[Level]:
         return [_level_of_counts(a, b, measure) for a, b in corrected_cells(counts)]
     if rates := [arm for arm in arms if isinstance(arm, RateArm)]:
         added = 0.0 if all(arm.events for arm in rates) else 0.5
-        levels = [Level(math.log((x + added) / time), 1 / (x + added)) for x, time, _ in rates]
+        levels = [ArmLevel(math.log((x + added) / time), 1 / (x + added)) for x, time, _ in rates]
         return levels if any(arm.events for arm in rates) else []
     if measure == "SMD":
         return _standardised([arm for arm in arms if isinstance(arm, MeanArm)])
     means = [arm for arm in arms if isinstance(arm, MeanArm | UnsizedArm)]
     if measure == "ROM":
         is_defined = all(arm.mean > 0 for arm in means)
-        return [Level(math.log(a.mean), a.variance / a.mean**2) for a in means if is_defined]
-    return [Level(arm.mean, arm.variance) for arm in means]
+        return [ArmLevel(math.log(a.mean), a.variance / a.mean**2) for a in means if is_defined]
+    return [ArmLevel(arm.mean, arm.variance) for arm in means]
 
 
 def _difference(arms: Arms, measure: str | None) -> tuple[float, float]:
@@ -226,13 +226,13 @@ def corrected_cells(arms: Sequence[CountArm]) -> list[tuple[float, float]]:
     return [(events + added, others + added) for events, others in cells]
 
 
-def _level_of_counts(events: float, others: float, measure: str | None) -> Level:
+def _level_of_counts(events: float, others: float, measure: str | None) -> ArmLevel:
     size = events + others
     if measure == "OR":
-        return Level(math.log(events / others), 1 / events + 1 / others)
+        return ArmLevel(math.log(events / others), 1 / events + 1 / others)
     if measure == "RD":
-        return Level(events / size, events * others / size**3)
-    return Level(math.log(events / size), 1 / events - 1 / size)
+        return ArmLevel(events / size, events * others / size**3)
+    return ArmLevel(math.log(events / size), 1 / events - 1 / size)
 
 
 def _from_counts(
@@ -282,7 +282,7 @@ def _hedges_g(treated: MeanArm, control: MeanArm, formulas: Formulas) -> tuple[f
     return g, 1 / treated.n + 1 / control.n + g * g / (2 * divisor)
 
 
-def _standardised(arms: Sequence[MeanArm]) -> list[Level]:
+def _standardised(arms: Sequence[MeanArm]) -> list[ArmLevel]:
     """By the SD pooled over all arms. Each bears a share of that SD's uncertainty."""
     total, sd = sum(arm.n for arm in arms), _pooled_sd(arms)
     if math.isnan(sd):
@@ -290,4 +290,4 @@ def _standardised(arms: Sequence[MeanArm]) -> list[Level]:
     centre = sum(arm.mean for arm in arms) / len(arms)
     correction = _small_sample_correction(total - len(arms))
     values = [correction * (arm.mean - centre) / sd for arm in arms]
-    return [Level(g, 1 / arm.n + g * g / total) for g, arm in zip(values, arms, strict=True)]
+    return [ArmLevel(g, 1 / arm.n + g * g / total) for g, arm in zip(values, arms, strict=True)]

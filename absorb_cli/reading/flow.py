@@ -39,7 +39,6 @@ from absorb_cli.reading.propose.headers import count_known_names
 from absorb_cli.reading.propose.proposal import Proposal
 from absorb_cli.reading.propose.repeat_rules import combine_repeats
 from absorb_cli.reading.propose.scales import with_scale
-from absorb_cli.reading.recipes.editing import edited
 from absorb_cli.reading.recipes.recipe import Recipe
 from absorb_cli.reading.records import Analysis, Review
 from absorb_cli.reading.registrations import registry_credit
@@ -84,7 +83,7 @@ class Flow:
     ) -> None:
         self.source, self.options = source, options
         self.workbook, self.for_network = workbook, for_network
-        self.recipe = edited(source.recipe or Recipe(), options)
+        self.recipe = _edited(source.recipe or Recipe(), options)
         self.review: Review | None = None
         self.outcomes: list[Estimates] = []
         self._proposal = Proposal()
@@ -219,3 +218,29 @@ class Flow:
         path = self.source.path
         place = {"file": str(path), "sha256": self.source.sha256} if path else {}
         return place | applied_document(review, self.outcomes, self.for_network)
+
+
+def _edited(recipe: Recipe, options: ReadOptions) -> Recipe:
+    """The options, as edits to the recipe. --column and --measures are applied elsewhere."""
+    if any(each.names_columns for each in recipe.outcome) and (
+        options.columns or options.sheets[1:]
+    ):
+        raise InputError(
+            "A recipe names its own columns and sheets. Edit it, rather than give them."
+        )
+    sheet = "".join(options.sheets[:1])
+    given = {"control": options.control, "treatment": options.treatment, "sheet": sheet}
+    own: dict[str, Any] = {key: value for key, value in given.items() if value}
+    wanted = options.outcomes or recipe.outcomes
+    excluded = (*recipe.exclude, *(options.exclude or ()))
+    return replace(
+        recipe,
+        encoding=options.encoding or recipe.encoding,
+        keep={**recipe.keep, **(options.where or {})},
+        exclude={name: recipe.exclude.get(name, "") for name in excluded},
+        outcomes=wanted if isinstance(wanted, str) else tuple(wanted),
+        doubts=[d for d in recipe.doubts if not (options.control and d.code == "control_assumed")],
+        all_studies=bool(options.all_studies or recipe.all_studies),
+        defaults=replace(recipe.defaults, **own),
+        outcome=[replace(outcome, **own) for outcome in recipe.outcome],
+    )

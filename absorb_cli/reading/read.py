@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import quoted, separated
 from absorb_cli.reading.compare.accounts import ledger_of
-from absorb_cli.reading.compare.assumptions import other_assumptions
 from absorb_cli.reading.compare.estimates import Estimates
 from absorb_cli.reading.draft import Draft, draft
 from absorb_cli.reading.files.frames import frame_grid
@@ -27,10 +26,10 @@ from absorb_cli.reading.files.source import (
     source_from_bytes,
 )
 from absorb_cli.reading.flow import Flow, open_file
-from absorb_cli.reading.ledger import Ledger
+from absorb_cli.reading.ledger import How, Ledger
 from absorb_cli.reading.options import ReadOptions
 from absorb_cli.reading.problems import Problem, ProblemsError, problems_of
-from absorb_cli.reading.recipes.recipe import RecipeError
+from absorb_cli.reading.recipes.recipe import Recipe, RecipeError
 from absorb_cli.reading.recipes.writing import relative_path
 from absorb_cli.reading.records import Review
 from absorb_cli.studies.arms import ArmTable
@@ -64,6 +63,17 @@ _WITHOUT_EDITING = (
     "\nThe file can stay as it is: in a recipe, give the right numbers as a [[result]], or a "
     "[[gap]] if they were not reported or are not estimable."
 )
+
+
+_CORRELATIONS = (0.0, 0.25, 0.75, 0.9)
+# By what was done in reading: the field that it rests on, a row's label, and the values to try.
+_VARIED = {
+    "crossover": ("crossover_correlation", "Crossover correlation = {:g}", _CORRELATIONS),
+    "change": ("change_correlation", "Baseline-to-final correlation = {:g}", _CORRELATIONS),
+    How.AVERAGED: ("correlation", "Correlation of averaged results = {:g}", _CORRELATIONS),
+    "clusters": ("icc_factor", "ICC × {:g}", (0.5, 2.0)),
+    "borrowed": ("sd_factor", "Borrowed SDs × {:g}", (0.75, 1.5)),
+}
 
 
 def read_studies(
@@ -148,7 +158,7 @@ def read_with(source: Readable, options: ReadOptions) -> Studies:
         studies, given = flow.studies(), flow.source
     readings = {
         label: partial(read_with, replace(given, recipe=recipe), options)
-        for label, recipe in other_assumptions(given.recipe, flow.outcomes)
+        for label, recipe in _other_assumptions(given.recipe, flow.outcomes)
     }
     return replace(studies, alternatives=readings) if readings else studies
 
@@ -270,3 +280,18 @@ def _with_next_step(problems: Sequence[Problem], source: Source, arguments: str)
     return (
         ProblemsError(problems).message + mend + (step if mend or asked.keys() - {"sheet"} else "")
     )
+
+
+def _other_assumptions(
+    recipe: Recipe | None, outcomes: Sequence[Estimates]
+) -> Iterator[tuple[str, Recipe]]:
+    """A label, and the recipe with that one thing changed in every outcome."""
+    done = {what for each in outcomes for what in (*each.done, *(c.how for c in each.combined))}
+    for what, (name, label, values) in _VARIED.items():
+        for value in values if recipe and what in done else ():
+            assert recipe is not None
+            defaults, *own = (
+                replace(each, **{name: value})  # type: ignore[arg-type]
+                for each in (recipe.defaults, *recipe.outcome)
+            )
+            yield label.format(value), replace(recipe, defaults=defaults, outcome=own)

@@ -11,7 +11,7 @@ from absorb_cli.common.errors import InputError
 from absorb_cli.common.prose import joined, quoted
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.registrations import CLINICAL_TRIALS, Registration
-from absorb_cli.registry.differences import Comparison, compared
+from absorb_cli.registry.differences import PostedComparison, compared
 from absorb_cli.registry.matching import OutcomeIndex
 from absorb_cli.registry.offers import OutcomeCandidate
 from absorb_cli.registry.posted import registered_in
@@ -25,7 +25,7 @@ ABSENCE = (
 )
 
 
-class Finding(StrEnum):
+class RegistryFinding(StrEnum):
     """What the registry has for a gap."""
 
     POSTED = "posted"
@@ -36,11 +36,11 @@ class Finding(StrEnum):
 
 
 FINDINGS = {
-    Finding.POSTED: "Numbers are posted for an outcome that may be it",
-    Finding.REGISTERED: "An outcome that may be it is registered, with no numbers",
-    Finding.NOT_FOUND: "Nothing in the record is close",
-    Finding.NO_RECORD: "The record is not at hand",
-    Finding.NO_REGISTRATION: "The study has no ClinicalTrials.gov number",
+    RegistryFinding.POSTED: "Numbers are posted for an outcome that may be it",
+    RegistryFinding.REGISTERED: "An outcome that may be it is registered, with no numbers",
+    RegistryFinding.NOT_FOUND: "Nothing in the record is close",
+    RegistryFinding.NO_RECORD: "The record is not at hand",
+    RegistryFinding.NO_REGISTRATION: "The study has no ClinicalTrials.gov number",
 }
 
 
@@ -66,13 +66,13 @@ class Lookup(NamedTuple):
     candidates: Sequence[OutcomeCandidate]
 
     @property
-    def finding(self) -> Finding:
+    def finding(self) -> RegistryFinding:
         if self.candidates:
             is_posted = any(each.is_posted for each in self.candidates)
-            return Finding.POSTED if is_posted else Finding.REGISTERED
+            return RegistryFinding.POSTED if is_posted else RegistryFinding.REGISTERED
         if self.link.trials:
-            return Finding.NOT_FOUND
-        return Finding.NO_RECORD if self.link.numbers else Finding.NO_REGISTRATION
+            return RegistryFinding.NOT_FOUND
+        return RegistryFinding.NO_RECORD if self.link.numbers else RegistryFinding.NO_REGISTRATION
 
 
 @dataclass
@@ -128,14 +128,14 @@ class RegistryCheck:
         return [self.look_up(slot) for slot in self.slots if slot.is_gap]
 
     @cached_property
-    def comparisons(self) -> list[Comparison]:
+    def comparisons(self) -> list[PostedComparison]:
         """For the results that the review has, where a posted one can be set beside them."""
         reported = (slot for slot in self.slots if not (slot.is_gap or slot.is_repeated))
         found = (compared(slot, self.look_up(slot).candidates) for slot in reported)
         return [*filter(None, found)]
 
     @property
-    def differences(self) -> list[Comparison]:
+    def differences(self) -> list[PostedComparison]:
         return [each for each in self.comparisons if not each.agrees]
 
     @cached_property

@@ -24,7 +24,7 @@ TOLERANCE = 0.1
 _MOST_GROUPS_PAIRED = 8
 
 
-class Comparison(NamedTuple):
+class PostedComparison(NamedTuple):
     """`posted` is the result that agrees with the review's, or else the likeliest."""
 
     slot: Slot
@@ -33,7 +33,7 @@ class Comparison(NamedTuple):
     agrees: bool
 
 
-def compared(slot: Slot, candidates: Sequence[OutcomeCandidate]) -> Comparison | None:
+def compared(slot: Slot, candidates: Sequence[OutcomeCandidate]) -> PostedComparison | None:
     """Any row and any groups may agree. Only a title with the whole name is said to differ."""
     if not (slot.effect or own_counts(slot)):
         return None
@@ -43,12 +43,12 @@ def compared(slot: Slot, candidates: Sequence[OutcomeCandidate]) -> Comparison |
             for allotment in _allotments(row):
                 with suppress(NotOfferedError):
                     if _agree(slot, posted := offer(slot, candidate, position, allotment)):
-                        return Comparison(slot, candidate, posted, agrees=True)
+                        return PostedComparison(slot, candidate, posted, agrees=True)
     for candidate in (each for each in usable if each.share == 1):
         if offered := plain_offers(slot, candidate, candidate.row)[0]:
             size = slot.arms.get("n_t", 0)
             nearest = min(offered, key=lambda each: abs(each.arms[0].n - size) if each.arms else 0)
-            return Comparison(slot, candidate, nearest, agrees=False)
+            return PostedComparison(slot, candidate, nearest, agrees=False)
     return None
 
 

@@ -9,7 +9,7 @@ from absorb_cli.common.safe_text import csv_text
 from absorb_cli.reading.effect_sizes import StudyEffect
 from absorb_cli.registry import words
 from absorb_cli.registry.checking import Lookup, RegistryCheck, StudyLink
-from absorb_cli.registry.differences import Comparison
+from absorb_cli.registry.differences import PostedComparison
 from absorb_cli.registry.entries import result_entry
 from absorb_cli.registry.offers import OutcomeCandidate, PostedResult, plain_offers
 from absorb_cli.registry.posted import PostedGroup
@@ -140,7 +140,7 @@ def _offer(slot: Slot, candidate: OutcomeCandidate, result: PostedResult) -> Jso
     }
 
 
-def _difference(comparison: Comparison) -> Json:
+def _difference(comparison: PostedComparison) -> Json:
     slot, candidate, result, _ = comparison
     return _place(slot) | {
         "registration": candidate.trial.number,

@@ -62,7 +62,6 @@ class MeasureClass(_Part, frozen=True):
 
 class TrialAnalysis(_Part, frozen=True):
     group_ids: tuple[str, ...] = ()
-    group_description: str = ""
     param_type: str = ""
     param_value: Figure = None
     ci_pct_value: Figure = None

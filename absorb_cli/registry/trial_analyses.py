@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from absorb_cli.reading.effect_sizes import Contrast, Interval
+from absorb_cli.reading.effect_sizes import Contrast, StatedInterval
 from absorb_cli.reading.names import folded
 from absorb_cli.registry.posted import (
     COUNTS,
@@ -79,7 +79,7 @@ def _contrast(analysis: TrialAnalysis) -> Contrast | None:
         return None
     if not (lower < value < upper and 50 <= level <= 99.99):
         return None
-    interval = Interval(lower, upper, level / 100)
+    interval = StatedInterval(lower, upper, level / 100)
     return Contrast(value, interval.error, interval)
 
 

@@ -10,7 +10,7 @@ from absorb_cli.document.wording import interval_texts
 from absorb_cli.reading.effect_sizes import StudyEffect
 from absorb_cli.reading.registrations import Registration
 from absorb_cli.registry.checking import FINDINGS, RegistryCheck, StudyLink
-from absorb_cli.registry.differences import Comparison, own_counts
+from absorb_cli.registry.differences import PostedComparison, own_counts
 from absorb_cli.registry.offers import OutcomeCandidate, PostedResult
 from absorb_cli.registry.posted import COUNTS, PostedGroup, PostedKind, Registered
 from absorb_cli.registry.record import TrialAnalysis, TrialRecord, one_line
@@ -56,7 +56,7 @@ def own_text(slot: Slot) -> str:
     return ", ".join(filter(None, [counts, effect_text(slot, slot.effect)]))
 
 
-def posted_text(comparison: Comparison) -> str:
+def posted_text(comparison: PostedComparison) -> str:
     slot, candidate, result, _ = comparison
     outcome = candidate.registered
     about = [f'"{outcome.title}"', outcome.rows[result.row].title, outcome.time_frame]

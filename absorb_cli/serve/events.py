@@ -13,7 +13,7 @@ from absorb_cli.common.messages import Message, Part, Reference
 VARIABLE = "_ABSORB_EVENTS"
 
 
-class Status(NamedTuple):
+class RunStatus(NamedTuple):
     """What the command is doing; or the model that it is sampling, with counts of iterations."""
 
     text: str = ""
@@ -22,7 +22,7 @@ class Status(NamedTuple):
 
 
 # A text is a note, a warning or an error.
-Event = Status | str
+Event = RunStatus | str
 
 
 def are_wanted() -> bool:
@@ -30,7 +30,7 @@ def are_wanted() -> bool:
 
 
 def encoded(event: Event) -> str:
-    if isinstance(event, Status):
+    if isinstance(event, RunStatus):
         return json.dumps({"status": event})
     parts = [
         [part.text, part.reference and [part.reference.option, part.reference.value]]
@@ -44,7 +44,7 @@ def decoded(line: str) -> Event:
     try:
         match json.loads(line):
             case {"status": [text, done, planned]}:
-                return Status(text, done, planned)
+                return RunStatus(text, done, planned)
             case {"message": parts}:
                 return Message(*(Part(text, ref and Reference(*ref)) for text, ref in parts))
     except (ValueError, TypeError):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from absorb_cli.common.errors import EXIT_NOT_CONVERGED, AbsorbError
 from absorb_cli.serve import events, launcher
-from absorb_cli.serve.events import Status
+from absorb_cli.serve.events import RunStatus
 from absorb_cli.serve.voice import on_page
 
 # The arguments after `absorb`.
@@ -46,7 +46,7 @@ class CommandRun:
     ) -> None:
         self._folder, self._held = folder, held
         self.state = RunState.RUNNING
-        self.status = Status()
+        self.status = RunStatus()
         self.messages: list[str] = []
         self._started = time.monotonic()
         self._process: subprocess.Popen[str] | None = None
@@ -125,7 +125,7 @@ class CommandRun:
             return self._process
 
     def _hear(self, event: events.Event) -> None:
-        if isinstance(event, Status):
+        if isinstance(event, RunStatus):
             self.status = event
         elif text := on_page(event).strip():
             self.messages.append(text)

@@ -24,7 +24,7 @@ Json = dict[str, Any]
 Files = dict[str, str | bytes]
 
 
-class Record(Protocol):
+class SavedRecord(Protocol):
     """What every analysis finds."""
 
     @property
@@ -39,7 +39,7 @@ class Record(Protocol):
 
 AnyTable = Studies | ArmTable | ReviewTable
 Table = TypeVar("Table", bound=AnyTable)
-Found = TypeVar("Found", bound=Record)
+Found = TypeVar("Found", bound=SavedRecord)
 
 
 class SavedFields:
@@ -78,7 +78,7 @@ class SavedFields:
         }
 
     def of_record(self) -> dict[str, Any]:
-        """The fields of a `Record`."""
+        """The fields of a `SavedRecord`."""
         settings, versions = self.take("settings", Settings), self.take("versions", dict[str, str])
         count = len(self.take("outcomes", list[Any]))
         require(

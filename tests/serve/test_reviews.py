@@ -231,7 +231,7 @@ def test_a_commands_message_reaches_the_page_with_its_references():
     message = "Raise " + option("chains", 4) + ', not "--chains", or ' + option("jobs", 2) + "."
     heard = events.decoded(events.encoded(message))
     assert on_page(heard) == 'Raise “Chains” set to 4, not "--chains", or jobs=2.'
-    assert events.decoded(events.encoded(events.Status("nbc", 1, 2))) == ("nbc", 1, 2)
+    assert events.decoded(events.encoded(events.RunStatus("nbc", 1, 2))) == ("nbc", 1, 2)
     assert [events.decoded(line) for line in ("[1]", "Traceback")] == ["[1]", "Traceback"]
 
 

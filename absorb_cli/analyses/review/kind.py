@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from absorb_cli.analyses.analysis import Analysis
+from absorb_cli.analyses.analysis import AnalysisKind
 from absorb_cli.analyses.review import saved, tables, terminal
 from absorb_cli.analyses.review.record import ReviewResult
 from absorb_cli.analyses.review.trials import letters_text, ranked_trials
@@ -29,7 +29,7 @@ LETTERS_FILE = "letters.txt"
 FITS_FOLDER = "fits"
 
 
-class WholeReview(Analysis[ReviewTable, ReviewResult]):
+class WholeReview(AnalysisKind[ReviewTable, ReviewResult]):
     """It keeps no draws: `absorb fit` gives any analysis's again."""
 
     command = label = "review"

@@ -38,7 +38,9 @@ def conclusions(
     studies: Studies, settings: Settings, scenarios: Sequence[Scenario]
 ) -> tuple[str, ...]:
     """For each outcome, its summary and then a line for each point."""
-    found = (Conclusion(studies, settings, scenarios, j) for j in range(len(studies.outcomes)))
+    found = (
+        OutcomeConclusion(studies, settings, scenarios, j) for j in range(len(studies.outcomes))
+    )
     return tuple(
         separated(
             "\n", [each.summary(), *(f"{point.lead} {point.text}" for point in each.points())]
@@ -48,7 +50,7 @@ def conclusions(
 
 
 @dataclass(frozen=True)
-class Conclusion:
+class OutcomeConclusion:
     """On outcome `j`. The first scenario is the uncorrected one."""
 
     studies: Studies

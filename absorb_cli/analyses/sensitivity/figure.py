@@ -24,7 +24,14 @@ from absorb_cli.document.figures import style
 from absorb_cli.document.figures.overview_layout import overview_figure
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.pictures import Figures
-from absorb_cli.document.figures.rows import Mark, PlotColumn, Row, Unplotted, row_label, view_of
+from absorb_cli.document.figures.rows import (
+    FigureRow,
+    Mark,
+    PlotColumn,
+    Unplotted,
+    row_label,
+    view_of,
+)
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
 
@@ -50,7 +57,10 @@ def draw_sensitivity(sensitivity: Sensitivity) -> Sheet:
         if group == "leave_one_out" and len(scenarios) > MOST_LEFT_OUT_SHOWN:
             title += f": the {MOST_LEFT_OUT_SHOWN} most influential of {len(scenarios):,}"
             scenarios = _most_influential(sensitivity, scenarios)
-        rows += [Row(title), *(_scenario_row(sensitivity, scenario) for scenario in scenarios)]
+        rows += [
+            FigureRow(title),
+            *(_scenario_row(sensitivity, scenario) for scenario in scenarios),
+        ]
         rows += _tipping_rows(sensitivity, group, scenarios)
     columns, sides = [], sensitivity.settings.sides(sensitivity.outcomes)
     for j, outcome in enumerate(sensitivity.outcomes):
@@ -83,7 +93,7 @@ def _has_numbers(sensitivity: Sensitivity) -> bool:
     return len(sensitivity.outcomes) <= MOST_WITH_NUMBERS
 
 
-def _scenario_row(sensitivity: Sensitivity, scenario: Scenario) -> Row:
+def _scenario_row(sensitivity: Sensitivity, scenario: Scenario) -> FigureRow:
     cells: list[Mark | Unplotted] = []
     for j, interval in enumerate(scenario.intervals):
         if interval is None:
@@ -93,10 +103,12 @@ def _scenario_row(sensitivity: Sensitivity, scenario: Scenario) -> Row:
         text = scenario_text(sensitivity, j, interval)
         colour = style.DARK_VERMILION if interval.changed else style.INK
         cells.append(Mark(estimate, lower, upper, text, colour, "o", hollow=interval.changed))
-    return Row(row_label(scenario_label(scenario)), tuple(cells))
+    return FigureRow(row_label(scenario_label(scenario)), tuple(cells))
 
 
-def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scenario]) -> list[Row]:
+def _tipping_rows(
+    sensitivity: Sensitivity, group: str, scenarios: Sequence[Scenario]
+) -> list[FigureRow]:
     fitted = sum(any(scenario.intervals) for scenario in scenarios)
     if group not in SYMBOLS or fitted < 2:
         return []
@@ -106,7 +118,7 @@ def _tipping_rows(sensitivity: Sensitivity, group: str, scenarios: Sequence[Scen
         texts = list(dict.fromkeys(phrases.typeset(span_text(span)) for span in spans))
         lines = "\n".join(texts) or "none in this range"
         cells.append(Unplotted(lines if _has_numbers(sensitivity) else _narrowed(lines)))
-    return [Row("Tipping point", tuple(cells))]
+    return [FigureRow("Tipping point", tuple(cells))]
 
 
 def _narrowed(text: str) -> str:

@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import replace
 
-from absorb_cli.analyses.sensitivity.conclusions import Conclusion
+from absorb_cli.analyses.sensitivity.conclusions import OutcomeConclusion
 from absorb_cli.analyses.sensitivity.record import (
     GROUP_TITLES,
     MANTEL_HAENSZEL_LABEL,
@@ -45,7 +45,7 @@ def answers(sensitivity: Sensitivity, studies: Studies) -> list[Answer]:
     return [
         Answer(outcome.name, found.summary(), points=found.points())
         for j, outcome in enumerate(studies.outcomes)
-        for found in [Conclusion(studies, sensitivity.settings, sensitivity.scenarios, j)]
+        for found in [OutcomeConclusion(studies, sensitivity.settings, sensitivity.scenarios, j)]
     ]
 
 

@@ -12,9 +12,9 @@ from absorb_cli.document.figures.rows import (
     GAP_LOOK,
     LINE,
     TEXT_SIZE,
+    FigureRow,
     Mark,
     PlotColumn,
-    Row,
 )
 from absorb_cli.document.figures.scales import measure_label, set_ticks
 from absorb_cli.document.figures.sides import label_sides
@@ -33,7 +33,11 @@ def draw_frame(axes: Axes, column: PlotColumn, depth: float, width: float) -> No
 
 
 def draw_cells(
-    axes: Axes, column: PlotColumn, outcome: int, rows: Sequence[Row], middles: Sequence[float]
+    axes: Axes,
+    column: PlotColumn,
+    outcome: int,
+    rows: Sequence[FigureRow],
+    middles: Sequence[float],
 ) -> None:
     marks: list[tuple[float, Mark]] = []
     # The line of no effect and the band break for words, which would be hard to read over them.

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.lettering import fitted, text_width
 from absorb_cli.document.figures.marks import draw_cells
-from absorb_cli.document.figures.rows import LINE, TEXT_SIZE, PlotColumn, Row
+from absorb_cli.document.figures.rows import LINE, TEXT_SIZE, FigureRow, PlotColumn
 from absorb_cli.document.figures.scales import set_ticks
 from absorb_cli.document.figures.table_layout import EDGE, GAP
 
@@ -19,7 +19,7 @@ AXIS_HEIGHT = 0.65
 
 
 def overview_figure(
-    rows: Sequence[Row], columns: Sequence[PlotColumn], note: str, alarm: str
+    rows: Sequence[FigureRow], columns: Sequence[PlotColumn], note: str, alarm: str
 ) -> Figure:
     """The rows, under the `alarm` and over the `note`."""
     left = EDGE + GAP + max(text_width(row.label, TEXT_SIZE) for row in rows if row.cells)

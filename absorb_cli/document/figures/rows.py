@@ -58,7 +58,7 @@ class Unplotted:
 
 
 @dataclass(frozen=True)
-class Row:
+class FigureRow:
     """A row with no cells is a heading. `label` is ready to draw: see `row_label`."""
 
     label: str
@@ -91,18 +91,18 @@ class PlotColumn:
 
 
 # The rows and the columns of one table of intervals.
-IntervalTable = tuple[Sequence[Row], Sequence[PlotColumn]]
+IntervalTable = tuple[Sequence[FigureRow], Sequence[PlotColumn]]
 
 
 def row_label(name: str) -> str:
     return fitted(name, WIDEST_LABEL, 2, TEXT_SIZE)
 
 
-def marks_of(rows: Sequence[Row], outcome: int) -> list[Mark]:
+def marks_of(rows: Sequence[FigureRow], outcome: int) -> list[Mark]:
     return [cell for row in rows if row.cells and isinstance(cell := row.cells[outcome], Mark)]
 
 
-def view_of(rows: Sequence[Row], outcome: int, always: Sequence[float] = ()) -> Limits:
+def view_of(rows: Sequence[FigureRow], outcome: int, always: Sequence[float] = ()) -> Limits:
     """Limits that hold most intervals whole, and `always`; a few very wide ones get arrows."""
     marks = marks_of(rows, outcome)
     ends = np.array([(m.lower, m.upper) for m in marks if not m.predicted] or [(-1.0, 1.0)])

@@ -6,7 +6,7 @@ Each outcome is a strip of rows, which the page sets as text beside a small draw
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from absorb_cli.document.figures.rows import IntervalTable, Mark, PlotColumn, Row, Unplotted
+from absorb_cli.document.figures.rows import FigureRow, IntervalTable, Mark, PlotColumn, Unplotted
 from absorb_cli.document.figures.scales import measure_label, round_ticks, tick_label
 from absorb_cli.document.figures.sides import SideLabel, side_labels
 
@@ -48,7 +48,7 @@ def unwrapped(text: str) -> str:
     return text.replace("-\n", "-").replace("\n", " ")
 
 
-def _strip(rows: Sequence[Row], j: int, column: PlotColumn) -> Strip:
+def _strip(rows: Sequence[FigureRow], j: int, column: PlotColumn) -> Strip:
     logs = column.outcome.is_ratio
     ticks = round_ticks(column.limits, AXIS_INCHES, logs=logs)
     return Strip(

@@ -16,9 +16,9 @@ from absorb_cli.document.figures.rows import (
     LINE,
     ROW_PADDING,
     TEXT_SIZE,
+    FigureRow,
     Mark,
     PlotColumn,
-    Row,
     marks_of,
 )
 from absorb_cli.document.phrases import FAVOURED
@@ -32,7 +32,11 @@ _HEADING_LOOK = {"ha": "right", "va": "bottom", "color": style.GREY}
 
 
 def table_figure(
-    rows: Sequence[Row], columns: Sequence[PlotColumn], numbers_heading: str, note: str, alarm: str
+    rows: Sequence[FigureRow],
+    columns: Sequence[PlotColumn],
+    numbers_heading: str,
+    note: str,
+    alarm: str,
 ) -> Figure:
     """The rows, under the `alarm` and over the `note` where those are not empty."""
     labels_width = max(text_width(row.label, TEXT_SIZE) for row in rows if row.cells)
@@ -99,12 +103,12 @@ def table_figure(
     return figure
 
 
-def _numbers_width(rows: Sequence[Row], outcome: int, heading: str) -> float:
+def _numbers_width(rows: Sequence[FigureRow], outcome: int, heading: str) -> float:
     texts = {heading, *(mark.text for mark in marks_of(rows, outcome))}
     return max(text_width(text, TEXT_SIZE) for text in texts)
 
 
-def _details_widths(rows: Sequence[Row], outcome: int, column: PlotColumn) -> list[float]:
+def _details_widths(rows: Sequence[FigureRow], outcome: int, column: PlotColumn) -> list[float]:
     """Each with the gap that follows it."""
     filled = [
         row.cells[outcome].details for row in rows if row.cells and row.cells[outcome].details

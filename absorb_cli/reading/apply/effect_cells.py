@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from absorb_cli.reading.cells import Cells
-from absorb_cli.reading.effect_sizes import Contrast, Interval, NotEstimable
+from absorb_cli.reading.effect_sizes import Contrast, NotEstimable, StatedInterval
 from absorb_cli.reading.files.grid import text_of
 from absorb_cli.reading.recipes.recipe import BORROW
 
@@ -54,7 +54,9 @@ def read_effect(
     return replace(contrast, error=interval.error) if interval and not error else contrast
 
 
-def _interval_of_ratio(cells: Cells, effect: float, error: float, level: float) -> Interval | None:
+def _interval_of_ratio(
+    cells: Cells, effect: float, error: float, level: float
+) -> StatedInterval | None:
     """Beside a log ratio and its standard error, the limits are often the ratio's own."""
     if not (cells.has("lower") or cells.has("upper")) or not abs(effect) < _LARGEST_LOG:
         return None
@@ -62,9 +64,9 @@ def _interval_of_ratio(cells: Cells, effect: float, error: float, level: float) 
     given = _interval(limits, math.exp(effect), is_ratio=True, level=level)
     if given is None or limits.problems:
         return None
-    logged = Interval(math.log(given.lower), math.log(given.upper), given.level)
+    logged = StatedInterval(math.log(given.lower), math.log(given.upper), given.level)
 
-    def misfit(interval: Interval) -> float:
+    def misfit(interval: StatedInterval) -> float:
         return abs(interval.lower + interval.upper - 2 * effect) + abs(interval.error - error)
 
     return logged if misfit(logged) < misfit(given) else None
@@ -94,7 +96,7 @@ def _p_value(cells: Cells, is_null: bool) -> float | None:
     return value
 
 
-def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> Interval | None:
+def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> StatedInterval | None:
     if cells.has("interval"):
         cells.complain("interval", 'this is not an interval, such as "0.49 to 1.11".')
     if not (cells.has("lower") or cells.has("upper")):
@@ -121,4 +123,4 @@ def _interval(cells: Cells, effect: float, is_ratio: bool, level: float) -> Inte
     if level < 0.5 or level > 0.9999:
         message = "this is not a confidence level, such as 95 or 0.95."
         cells.complain("level", message)
-    return Interval(lower, upper, level)
+    return StatedInterval(lower, upper, level)

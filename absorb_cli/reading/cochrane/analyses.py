@@ -24,10 +24,10 @@ from absorb_cli.reading.effect_sizes import (
     Contrast,
     CountArm,
     Formulas,
-    Interval,
     MeanArm,
     NotEstimable,
     Observation,
+    StatedInterval,
     estimate_of,
 )
 from absorb_cli.reading.recipes.recipe import CONTROL, TREATMENT
@@ -285,6 +285,6 @@ def _misfit(reading: _Reading, row: _Values) -> float:
         return abs(value - row[name]) / (_ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * abs(row[name]))
 
     # The level of the stored interval is not always 95%, nor always recorded.
-    reaches = (estimate.error / Interval(-1, 1, level).error for level in _LEVELS)
+    reaches = (estimate.error / StatedInterval(-1, 1, level).error for level in _LEVELS)
     upper = min(gap(estimate.effect + reach, "shown_upper") for reach in reaches)
     return min(2.0, max(gap(estimate.effect, "shown"), upper))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from absorb_cli.reading.effect_sizes import Contrast, Level, StudyEffect
+from absorb_cli.reading.effect_sizes import ArmLevel, Contrast, StudyEffect
 
 # The most of an effect's variance that is put down to the shared arm, so that its own keeps some.
 _LARGEST_SHARE = 0.9
@@ -14,7 +14,7 @@ def star_levels(
     effects: Sequence[Contrast | StudyEffect],
     sizes: Sequence[float],
     shared_error: float = math.nan,
-) -> list[Level]:
+) -> list[ArmLevel]:
     """The shared arm at zero, and then each effect's own. `sizes` are in the same order.
 
     Unless the shared arm's standard error is given, each effect's variance is divided between
@@ -25,17 +25,20 @@ def star_levels(
     shared = fmean(share * v for share, v in zip(shares, variances, strict=True))
     shared = min(shared, _LARGEST_SHARE * min(variances))
     shared = shared_error**2 if shared_error**2 < min(variances) else shared
-    return [Level(0.0, shared), *(Level(each.effect, each.error**2 - shared) for each in effects)]
+    return [
+        ArmLevel(0.0, shared),
+        *(ArmLevel(each.effect, each.error**2 - shared) for each in effects),
+    ]
 
 
-def merged_level(levels: Sequence[Level], sizes: Sequence[float]) -> Level:
+def merged_level(levels: Sequence[ArmLevel], sizes: Sequence[float]) -> ArmLevel:
     """Several arms as one, weighted by their sizes, or equally."""
     weights = [n / sum(sizes) if all_known(sizes) else 1 / len(sizes) for n in sizes]
     pairs = list(zip(weights, levels, strict=True))
-    return Level(sum(w * x.value for w, x in pairs), sum(w * w * x.variance for w, x in pairs))
+    return ArmLevel(sum(w * x.value for w, x in pairs), sum(w * w * x.variance for w, x in pairs))
 
 
-def contrast_of(treated: Level, control: Level) -> Contrast:
+def contrast_of(treated: ArmLevel, control: ArmLevel) -> Contrast:
     return Contrast(treated.value - control.value, math.sqrt(treated.variance + control.variance))
 
 

@@ -23,7 +23,7 @@ from absorb_cli.reading.compare.sides import ArmNames
 from absorb_cli.reading.compare.study_levels import Levels, Sizes, study_levels
 from absorb_cli.reading.compare.study_notes import gap_kinds
 from absorb_cli.reading.controls import is_control_name
-from absorb_cli.reading.effect_sizes import Arm, CountArm, Level, RateArm, StudyEffect
+from absorb_cli.reading.effect_sizes import Arm, ArmLevel, CountArm, RateArm, StudyEffect
 from absorb_cli.reading.ledger import Fate
 from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ALL
@@ -116,7 +116,7 @@ def _cells(
             outcome.note_study(pairing)
             if levels:
                 outcome.against_control[study] = _against_control(levels, controls)
-        own = levels or dict.fromkeys(results or sizes, Level(math.nan, math.nan))
+        own = levels or dict.fromkeys(results or sizes, ArmLevel(math.nan, math.nan))
         counts = [arm for name in own if isinstance(arm := results.get(name), CountArm | RateArm)]
         cells.append(
             StudyArms(

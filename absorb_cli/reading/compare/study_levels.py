@@ -21,8 +21,8 @@ from absorb_cli.reading.compare.repeats import study_result
 from absorb_cli.reading.controls import is_control_name
 from absorb_cli.reading.effect_sizes import (
     Arm,
+    ArmLevel,
     Arms,
-    Level,
     StudyEffect,
     has_empty_cell,
     levels_of,
@@ -35,7 +35,7 @@ from absorb_cli.reading.records import Analysis, Record, result_rows
 # How far a multi-arm trial's effects may be from adding up, in standard errors, beyond rounding.
 _LARGEST_MISFIT, _TWO_DECIMALS = 0.1, 0.005
 # By each arm's folded name.
-Levels = dict[str, Level]
+Levels = dict[str, ArmLevel]
 Sizes = dict[str, float]
 
 
@@ -78,13 +78,15 @@ def study_levels(
         levels = _matching(levels, estimate) if estimate else []
     elif levels:
         factor = variance_factor(rows, study)
-        levels = [Level(level.value, factor * level.variance) for level in levels]
+        levels = [ArmLevel(level.value, factor * level.variance) for level in levels]
     if any(level.variance <= 0 for level in levels):
         raise study.fault(rows, "an arm with an SD of zero.")
     study.done += (
         ["empty cell"] if levels and is_corrected(study.analysis, [*results.values()]) else []
     )
-    turned = {n: Level(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)}
+    turned = {
+        n: ArmLevel(sign * x.value, x.variance) for n, x in zip(results, levels, strict=False)
+    }
     return turned, {} if levels and (sign < 0 or not is_plain(rows)) else results
 
 
@@ -93,14 +95,14 @@ def is_corrected(analysis: Analysis, arms: Sequence[Arm]) -> bool:
     return has_empty_cell(arms) and not (analysis.peto and len(arms) == 2)
 
 
-def _matching(levels: Sequence[Level], estimate: StudyEffect) -> list[Level]:
+def _matching(levels: Sequence[ArmLevel], estimate: StudyEffect) -> list[ArmLevel]:
     """Two arms that give exactly this effect, which Peto's and RevMan's formulas otherwise miss."""
     first, second = levels
     share = first.variance / (first.variance + second.variance)
     share = share if 0 < share < 1 else 0.5
     variance = estimate.error**2
-    treated = Level(second.value + estimate.effect, share * variance)
-    return [treated, Level(second.value, (1 - share) * variance)]
+    treated = ArmLevel(second.value + estimate.effect, share * variance)
+    return [treated, ArmLevel(second.value, (1 - share) * variance)]
 
 
 def _from_pairs(records: Sequence[Record], study: Pairing, sizes: Sizes) -> Levels:
@@ -166,5 +168,6 @@ def _solved(
         words = "standard errors that do not add up: one is too large for the arms of the others."
         raise study.fault(rows, f"{words} Check them, or give each arm's own results.")
     return {
-        name: Level(float(m), float(v)) for name, m, v in zip(names, values, variances, strict=True)
+        name: ArmLevel(float(m), float(v))
+        for name, m, v in zip(names, values, variances, strict=True)
     }

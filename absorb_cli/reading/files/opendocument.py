@@ -16,7 +16,7 @@ from absorb_cli.reading.files.grid import (
     too_large,
 )
 from absorb_cli.reading.files.markup import parse_xml
-from absorb_cli.reading.files.workbooks import BOUNDS, Sheet, error_value
+from absorb_cli.reading.files.workbooks import BOUNDS, WorkbookSheet, error_value
 from absorb_cli.reading.limits import MAX_COLUMNS
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -30,7 +30,7 @@ def is_ods(archive: Archive) -> bool:
     return _CONTENT in archive.names
 
 
-def ods_sheets(archive: Archive) -> list[Sheet]:
+def ods_sheets(archive: Archive) -> list[WorkbookSheet]:
     root = parse_xml(archive.read(_CONTENT))
     hiding_styles = {
         style.get(f"{_STYLE}name")
@@ -38,7 +38,7 @@ def ods_sheets(archive: Archive) -> list[Sheet]:
         if any(map(_is_hidden, style.iterfind(f"{_STYLE}table-properties")))
     }
     return [
-        Sheet(
+        WorkbookSheet(
             table.get(f"{_TABLE}name", ""),
             not _is_hidden(table) and table.get(f"{_TABLE}style-name", "") not in hiding_styles,
             partial(_grid, table),

@@ -12,7 +12,13 @@ from absorb_cli.reading.files.markup import is_xml
 from absorb_cli.reading.files.opendocument import is_ods, ods_sheets
 from absorb_cli.reading.files.source import Source, package_files
 from absorb_cli.reading.files.stata import is_stata, stata_grid
-from absorb_cli.reading.files.workbooks import Sheet, is_xls, is_xlsx, xls_sheets, xlsx_sheets
+from absorb_cli.reading.files.workbooks import (
+    WorkbookSheet,
+    is_xls,
+    is_xlsx,
+    xls_sheets,
+    xlsx_sheets,
+)
 from absorb_cli.reading.names import folded, nearest
 from absorb_cli.reading.problems import question
 
@@ -25,7 +31,7 @@ class Workbook:
     `settings` is the table that goes with a Cochrane data package's rows, as does `study_list`.
     """
 
-    def __init__(self, sheets: Sequence[Sheet], settings: Grid | None = None) -> None:
+    def __init__(self, sheets: Sequence[WorkbookSheet], settings: Grid | None = None) -> None:
         self.settings = settings
         self.study_list: Grid | None = None
         self.sheets = [sheet.name for sheet in sheets if sheet.visible]
@@ -34,7 +40,7 @@ class Workbook:
 
     @classmethod
     def of(cls, grid: Grid, settings: Grid | None = None) -> "Workbook":
-        return cls([Sheet("", True, lambda: grid)], settings)
+        return cls([WorkbookSheet("", True, lambda: grid)], settings)
 
     @property
     def has_several_sheets(self) -> bool:

@@ -32,7 +32,7 @@ _USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 _LAST_LINE = 1_048_576
 
 
-class Sheet(NamedTuple):
+class WorkbookSheet(NamedTuple):
     name: str
     visible: bool
     read_grid: Callable[[], Grid]
@@ -63,7 +63,7 @@ def is_xlsx(archive: Archive) -> bool:
     return "[Content_Types].xml" in archive.names
 
 
-def xlsx_sheets(archive: Archive) -> list[Sheet]:
+def xlsx_sheets(archive: Archive) -> list[WorkbookSheet]:
     from openpyxl.reader.excel import ExcelReader
 
     content = archive.uncompressed_copy(partial(_STRICT_NAMESPACE.sub, _USUAL_NAMESPACE))
@@ -74,7 +74,7 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
         is_stale = bool(_RECALCULATE.search(book.archive.read(book.parser.workbook_part_name)))
         parts = {sheet.name: link.target for sheet, link in book.parser.find_sheets()}
         return [
-            Sheet(
+            WorkbookSheet(
                 sheet.title,
                 sheet.sheet_state == "visible",
                 partial(
@@ -85,7 +85,7 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
         ]
 
 
-def xls_sheets(content: bytes) -> list[Sheet]:
+def xls_sheets(content: bytes) -> list[WorkbookSheet]:
     import xlrd
 
     load = partial(
@@ -104,7 +104,10 @@ def xls_sheets(content: bytes) -> list[Sheet]:
         with _failures_reported():
             book = load()
             sheets = book.sheets()
-    return [Sheet(sheet.name, sheet.visibility == 0, partial(_xls_grid, sheet)) for sheet in sheets]
+    return [
+        WorkbookSheet(sheet.name, sheet.visibility == 0, partial(_xls_grid, sheet))
+        for sheet in sheets
+    ]
 
 
 def _xlsx_grid(sheet: Any, open_part: Callable[[], IO[bytes]], is_stale: bool) -> Grid:

@@ -21,9 +21,9 @@ from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.rows import (
     DIAMOND,
     TEXT_SIZE,
+    FigureRow,
     Mark,
     PlotColumn,
-    Row,
     Unplotted,
     row_label,
     view_of,
@@ -56,14 +56,15 @@ def _sheets(result: Result, analysis: Moderator) -> list[Sheet]:
         diamonds = _diamonds(analysis, level, outcome)
         name = fitted(f"{analysis.column}: {level.name}", HEADING_WIDTH, 1, TEXT_SIZE, bold=True)
         rows = [
-            Row(row_label(studies.labels[i]), (cells[i],)) for i in np.flatnonzero(members & named)
+            FigureRow(row_label(studies.labels[i]), (cells[i],))
+            for i in np.flatnonzero(members & named)
         ]
-        rows += [Row(phrases.model_label(model), (mark,)) for model, mark in diamonds.items()]
+        rows += [FigureRow(phrases.model_label(model), (mark,)) for model, mark in diamonds.items()]
         if studies.estimated[members, j].sum() > 1:
             spread = heterogeneity_text(select_rows(studies, members), j)
-            rows.append(Row("Heterogeneity", (Unplotted(spread),)))
+            rows.append(FigureRow("Heterogeneity", (Unplotted(spread),)))
         missing = moderators.missing_text(result, analysis, level)
-        groups.append((Row(f"{name} (results missing: {missing})"), rows))
+        groups.append((FigureRow(f"{name} (results missing: {missing})"), rows))
         pooled += [end for mark in diamonds.values() for end in (mark.lower, mark.upper)]
     side = result.settings.sides(studies.outcomes)[j]
     overall = f"Heterogeneity of all studies: {heterogeneity_text(studies, j)}"
@@ -94,9 +95,9 @@ def _diamonds(analysis: Moderator, level: Level, outcome: Outcome) -> dict[str, 
     return marks
 
 
-def _pages(groups: list[tuple[Row, list[Row]]]) -> list[list[Row]]:
+def _pages(groups: list[tuple[FigureRow, list[FigureRow]]]) -> list[list[FigureRow]]:
     """A subgroup is split only if it is too long for a page, and then each part is headed."""
-    pages: list[list[Row]] = []
+    pages: list[list[FigureRow]] = []
     for heading, rows in groups:
         for part in paginated(rows):
             if not pages or sum(row.height for row in [*pages[-1], *part]) > PAGE_HEIGHT:

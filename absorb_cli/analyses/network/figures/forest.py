@@ -7,7 +7,7 @@ from absorb_cli.analyses.network.words import OutcomeText
 from absorb_cli.document import phrases
 from absorb_cli.document.figures import panels
 from absorb_cli.document.figures.panels import Sheet, part_of
-from absorb_cli.document.figures.rows import Mark, PlotColumn, Row, row_label, view_of
+from absorb_cli.document.figures.rows import FigureRow, Mark, PlotColumn, row_label, view_of
 from absorb_cli.document.figures.scales import analysis_scale
 from absorb_cli.document.figures.table_layout import table_figure
 from absorb_cli.document.missing_words import share_text
@@ -41,7 +41,7 @@ def draw_forest(text: OutcomeText) -> list[Sheet]:
     return sheets
 
 
-def _rows(text: OutcomeText, treatment: Treatment) -> list[Row]:
+def _rows(text: OutcomeText, treatment: Treatment) -> list[FigureRow]:
     missing = f"{share_text(treatment.evidence.missing_share)} missing"
     labels = [row_label(f"{treatment.name} ({missing})")]
     if treatment.impact:
@@ -51,5 +51,5 @@ def _rows(text: OutcomeText, treatment: Treatment) -> list[Row]:
         estimate, lower, upper = analysis_scale(effect, text.network.outcome)
         colour, hollow = panels.model_colour(model), model == UNCORRECTED
         mark = Mark(estimate, lower, upper, text.interval(effect), colour, "o", hollow=hollow)
-        rows.append(Row(label, (mark,)))
+        rows.append(FigureRow(label, (mark,)))
     return rows

@@ -18,9 +18,9 @@ from absorb_cli.document.figures.lettering import fitted
 from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.rows import (
     TEXT_SIZE,
+    FigureRow,
     Mark,
     PlotColumn,
-    Row,
     Unplotted,
     marks_of,
     row_label,
@@ -69,13 +69,13 @@ def _outcomes_by_sheet(studies: Studies, named: bool) -> list[range]:
 
 def _pages(
     result: Result, outcomes: range, named: bool
-) -> list[tuple[list[Row], list[PlotColumn]]]:
+) -> list[tuple[list[FigureRow], list[PlotColumn]]]:
     """Every study's results for these outcomes, with the same axes on each page."""
     studies = result.studies
     details = {j: study_details(studies, j) if named else {} for j in outcomes}
     cells = list(zip(*(study_cells(result, j, named, details[j]) for j in outcomes), strict=True))
     if named:
-        pages = paginated(list(map(Row, map(row_label, studies.labels), cells)))
+        pages = paginated(list(map(FigureRow, map(row_label, studies.labels), cells)))
     else:
         order = np.lexsort(studies.effects.T[outcomes][::-1])
         pages = [[_packed(cells[i], len(studies)) for i in order]]
@@ -92,7 +92,7 @@ def _pages(
         )
         for place, j in enumerate(outcomes)
     ]
-    return [([*page, Row("Pooled effect"), *pooled], columns) for page in pages]
+    return [([*page, FigureRow("Pooled effect"), *pooled], columns) for page in pages]
 
 
 def study_cells(
@@ -124,14 +124,14 @@ def study_cells(
     return cells
 
 
-def _packed(cells: tuple[Mark | Unplotted, ...], count: int) -> Row:
+def _packed(cells: tuple[Mark | Unplotted, ...], count: int) -> FigureRow:
     bare = (
         replace(c, text="", size=0.4) if isinstance(c, Mark) else replace(c, text="") for c in cells
     )
-    return Row("", tuple(bare), packed_height=PAGE_HEIGHT / count)
+    return FigureRow("", tuple(bare), packed_height=PAGE_HEIGHT / count)
 
 
-def paginated(rows: list[Row]) -> list[list[Row]]:
+def paginated(rows: list[FigureRow]) -> list[list[FigureRow]]:
     """On as few pages as hold them, evenly filled."""
     heights = np.array([row.height for row in rows])
     count = math.ceil(heights.sum() / PAGE_HEIGHT)

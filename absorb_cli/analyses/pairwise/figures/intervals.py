@@ -11,7 +11,7 @@ from absorb_cli.analyses.pairwise.report import captions
 from absorb_cli.document import phrases, wording
 from absorb_cli.document.figures import panels, style
 from absorb_cli.document.figures.panels import Sheet
-from absorb_cli.document.figures.rows import IntervalTable, PlotColumn, Row, marks_of
+from absorb_cli.document.figures.rows import FigureRow, IntervalTable, PlotColumn, marks_of
 from absorb_cli.document.figures.scales import limits_around
 from absorb_cli.document.figures.sides import label_sides
 
@@ -45,7 +45,7 @@ def _table(result: Result, j: int) -> IntervalTable:
     ]
 
 
-def _draw_outcome(axes: Axes, rows: Sequence[Row], column: PlotColumn) -> None:
+def _draw_outcome(axes: Axes, rows: Sequence[FigureRow], column: PlotColumn) -> None:
     panels.effect_axis(axes, column.outcome)
     for row, mark in enumerate(marks_of(rows, 0)):
         colour, dashes = mark.colour, "--" if mark.hollow else "-"

@@ -6,13 +6,13 @@ from absorb_cli.analyses.pairwise.record import Result
 from absorb_cli.analyses.pairwise.words import pooled_results, pooled_text
 from absorb_cli.document import phrases
 from absorb_cli.document.figures import style
-from absorb_cli.document.figures.rows import DIAMOND, Mark, Row
+from absorb_cli.document.figures.rows import DIAMOND, FigureRow, Mark
 from absorb_cli.document.figures.scales import analysis_scale
 
 _COLOURS = {"Standard": style.INK, "Uncorrected": style.GREY, "Corrected": style.BLUE}
 
 
-def pooled_rows(result: Result, outcomes: Sequence[int], shape: str = DIAMOND) -> list[Row]:
+def pooled_rows(result: Result, outcomes: Sequence[int], shape: str = DIAMOND) -> list[FigureRow]:
     """The standard result and each fit's. Only a corrected one is filled."""
     marks: dict[str, list[Mark]] = {}
     for j in outcomes:
@@ -24,4 +24,4 @@ def pooled_rows(result: Result, outcomes: Sequence[int], shape: str = DIAMOND) -
     labels = {"Corrected": phrases.model_label(result.settings.model)}
     if len(result.studies.outcomes) > 1:
         labels |= {"Standard": "Standard (outcome alone)", "Uncorrected": "Uncorrected (joint fit)"}
-    return [Row(labels.get(name, name), tuple(cells)) for name, cells in marks.items()]
+    return [FigureRow(labels.get(name, name), tuple(cells)) for name, cells in marks.items()]

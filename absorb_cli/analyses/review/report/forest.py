@@ -17,9 +17,9 @@ from absorb_cli.document.figures.panels import Sheet
 from absorb_cli.document.figures.pictures import Figures
 from absorb_cli.document.figures.rows import (
     DIAMOND,
+    FigureRow,
     Mark,
     PlotColumn,
-    Row,
     Unplotted,
     marks_of,
     row_label,
@@ -67,17 +67,17 @@ def _draw(each: Assessed) -> list[Sheet]:
     is_divided = bool(analysis.obstacle and found.subgroups)
     studies, details = ([], ()) if is_divided else _study_rows(each)
     subgroups = [
-        Row(row_label(f"{one.name} ({one.rows})"), (_diamond(each, one, style.GREY),))
+        FigureRow(row_label(f"{one.name} ({one.rows})"), (_diamond(each, one, style.GREY),))
         for one in found.subgroups
     ]
     pooled = [
-        Row(
+        FigureRow(
             row_label(words.result_name(analysis, name)),
             (_diamond(each, one, _COLOURS[name], name),),
         )
         for name, one in words.results_of(each).items()
     ]
-    rows = [*studies, *[Row("The review's subgroups (rows)")] * bool(subgroups), *subgroups]
+    rows = [*studies, *[FigureRow("The review's subgroups (rows)")] * bool(subgroups), *subgroups]
     ends = [x for mark in marks_of(pooled, 0) for x in (mark.lower, mark.upper)]
     view = view_of([*rows, *pooled], 0, ends)
     column = PlotColumn(
@@ -88,7 +88,7 @@ def _draw(each: Assessed) -> list[Sheet]:
     pages, sheets = paginated(rows), []
     for number, page in enumerate(pages, start=1):
         whole, part = (
-            [*page, *[Row("Pooled effect")] * bool(pooled), *pooled],
+            [*page, *[FigureRow("Pooled effect")] * bool(pooled), *pooled],
             panels.part_of(number, len(pages)),
         )
         figure = table_figure(whole, [column], heading, part, alarm)
@@ -96,7 +96,7 @@ def _draw(each: Assessed) -> list[Sheet]:
     return sheets
 
 
-def _study_rows(each: Assessed) -> tuple[list[Row], tuple[str, ...]]:
+def _study_rows(each: Assessed) -> tuple[list[FigureRow], tuple[str, ...]]:
     """With the headings of their details."""
     analysis, level = each.analysis, each.settings.level
     studies = each.studies
@@ -114,13 +114,13 @@ def _study_rows(each: Assessed) -> tuple[list[Row], tuple[str, ...]]:
         cell: Mark | Unplotted = Unplotted(text, details=own)
         if studies.estimated[i, 0]:
             cell = Mark(estimate, lower, upper, text, size=sizes[i], details=own)
-        rows.append(Row(row_label(studies.labels[i]), (cell,)))
+        rows.append(FigureRow(row_label(studies.labels[i]), (cell,)))
     for status in (each for each in Status if each not in AVAILABLE):
         names = [entry.study for entry in analysis.having(status)]
         names = [counted(len(names))] if len(names) > MOST_NAMED_GAPS else names
         is_withheld = status in (Status.WITHHELD, Status.NON_SIGNIFICANT)
         gap = Unplotted(words.STATUS_WORDS[status], shaded=is_withheld)
-        rows += [Row(row_label(name), (gap,)) for name in names]
+        rows += [FigureRow(row_label(name), (gap,)) for name in names]
     return rows, tuple(details)
 
 
