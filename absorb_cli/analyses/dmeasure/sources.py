@@ -70,7 +70,7 @@ def _of_saved(kind: AnyAnalysis, result: object, name: str) -> Measured:
         return of_result(result)
     raise InputError(
         f"{name} is a result of `absorb {kind.command}`, and this takes one of `absorb fit`. Its "
-        f"estimates and D are in its {kind.estimates_file}."
+        f"estimates are in its {kind.estimates_file}."
     )
 
 
