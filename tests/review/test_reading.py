@@ -34,6 +34,14 @@ def test_every_analysis_has_a_row_and_its_comparisons_studies(tmp_path):
     assert len(gaps(analyses["1.5"])) == 5
 
 
+@pytest.mark.parametrize(
+    ("keys", "count"), [("", 1), ('eligible = "review"', 0), ('ineligible = "Gray"', 0)]
+)
+def test_an_included_study_with_no_result_anywhere_is_named(tmp_path, keys, count):
+    warnings = read_whole(recipe(tmp_path, keys), ReadOptions()).warnings
+    assert ['("Gray")' in each.message for each in warnings] == [True] * count
+
+
 def test_a_subgroup_alone_lacks_only_the_studies_that_could_be_in_it(tmp_path):
     analyses = read(recipe(tmp_path))
     assert analyses["1.6"].obstacle

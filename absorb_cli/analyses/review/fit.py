@@ -23,7 +23,7 @@ from absorb_cli.common.prose import listed
 from absorb_cli.models.cautions import prior_warnings
 from absorb_cli.models.families import family_of
 from absorb_cli.runner import ledger
-from absorb_cli.runner.run import Counts, Execution, Progress, run_tasks, task_states
+from absorb_cli.runner.run import Counts, Execution, Progress, State, run_tasks, task_states
 from absorb_cli.runner.task import Failure
 from absorb_cli.settings import Settings
 from absorb_cli.storage.disk import as_bytes
@@ -61,11 +61,11 @@ def run_here(tasks: Sequence[FitTask], progress: Progress) -> dict[str, FitOutco
     """In this process, as for a review that is itself a task of a batch."""
     ended: dict[str, FitOutcome | Failure] = {}
     for task in tasks:
-        progress(Counts(len(tasks), finished=len(ended)), None)
         try:
             ended[task.name] = outcome_from(as_bytes(task.run()[FIT_FILE]))
         except Exception as error:  # as in a worker, one fit's failure stops no other
             ended[task.name] = Failure.of(error)
+        progress(Counts(len(tasks), finished=len(ended)), (task.name, State("finished")))
     return ended
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from absorb_cli.common.errors import InputError, Notice
-from absorb_cli.common.messages import option
-from absorb_cli.common.prose import counted, listed
+from absorb_cli.common.messages import advice, option
+from absorb_cli.common.prose import counted, listed, quoted
 from absorb_cli.reading.compare.applied import applied_document
 from absorb_cli.reading.compare.choice import find_analysis, one_subgroup, proper_outcomes
 from absorb_cli.reading.compare.estimates import Estimates
@@ -16,6 +16,7 @@ from absorb_cli.reading.compare.joining import joined_studies
 from absorb_cli.reading.compare.plot_rows import with_plot_rows
 from absorb_cli.reading.compare.study_notes import notes_on
 from absorb_cli.reading.flow import Flow
+from absorb_cli.reading.names import folded
 from absorb_cli.reading.options import ALL, AUTO, ReadOptions
 from absorb_cli.reading.problems import ProblemsError
 from absorb_cli.reading.read import Readable, reading
@@ -60,6 +61,14 @@ def whole_table(flow: Flow) -> ReviewTable:
     if not (review.keeps_every_study or review.lists_studies):
         message = "The file has no list of included studies, so any with no data are not counted."
         notices.append(Notice("no_study_list", message))
+    if not review.keeps_every_study and (unseen := _never_seen(review, labels, analyses)):
+        message = (
+            f"No analysis has a result from {len(unseen):,} of the included studies "
+            f"({quoted(unseen)}). The file does not show their comparisons, so they are not "
+            "counted as missing anywhere. "
+            + advice("Check why they have none, and mark their gaps or widen the eligible studies.")
+        )
+        notices.append(Notice("studies_without_results", message))
     return ReviewTable(
         labels,
         analyses,
@@ -70,6 +79,16 @@ def whole_table(flow: Flow) -> ReviewTable:
         tuple(dict.fromkeys(review.choices)),
         recipe=_recipe_followed(flow, review),
     )
+
+
+def _never_seen(
+    review: Review, labels: Sequence[str], analyses: Sequence[ReviewAnalysis]
+) -> list[str]:
+    """The included studies that are in no comparison, and of which the recipe says nothing."""
+    seen = {review.labels[record.study] for each in review.analyses for record in each.records}
+    seen |= {entry.study for each in analyses for entry in each.entries}
+    seen = set(map(folded, [*seen, *review.recipe.ineligible]))
+    return [label for label in labels if folded(label) not in seen]
 
 
 def _every_analysis(
