@@ -1,5 +1,7 @@
 """A whole review on the page: its edits without a browser, and a journey with one."""
 
+import re
+
 import pytest
 
 from absorb_cli.common.errors import InputError
@@ -112,7 +114,7 @@ def whole_review(user):
     user.finish_run()
 
     user.step("ROB-ME")
-    user.choose("Analysis", "1.1 Pain")
+    user.choose(re.compile("^Analysis"), "1.1 Pain")
     user.choose("4.5 Could the search", "yes")
     user.choose("4.6 Would such studies", "no")
     user.choose("Your answer to 4.2", "yes")
@@ -126,7 +128,7 @@ def whole_review(user):
 
     other_controls(user)
 
-    user.choose("Analysis", "1.1 Pain")
+    user.choose(re.compile("^Analysis"), "1.1 Pain")
     user.choose("Favours the treatment", "Higher effects")
     user.press("Fit them")
     user.finish_run()
@@ -157,7 +159,7 @@ def other_controls(user):
         box.blur()
         assert user.recipe != before
         user.press("Undo")
-    user.choose("Analysis", "1.3 Pain in large trials")
+    user.choose(re.compile("^Analysis"), "1.3 Pain in large trials")
     user.tick("It only repeats")
     assert user.recipe["analysis"][-1] == {"name": "1.3", "reanalysis": False}
     user.press("Undo")
