@@ -24,6 +24,7 @@ globalThis.fetch = async (url, { method, body }) => {
     name: "r",
     sheet: "a.csv",
     notice: "",
+    document: {},
     text: disk.text,
     revision: `of ${disk.text}`,
   });
