@@ -103,6 +103,7 @@ def trial_designs(user):
     begin(user, {"analyses.csv": ANALYSES})
     user.press("Or prefer “adjusted”")
     user.press("Add an outcome")
+    user.press("Mean difference")
     user.press("Trial designs")
     user.tick("Leave the other outcomes")
     user.choose("Clusters (treatment)", "Analysis")
