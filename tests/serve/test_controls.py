@@ -65,10 +65,10 @@ def test_every_control(browser, tmp_path):
             later_results,
             trial_designs,
             partial(trial_registry, registry=registry),
+            whole_review,
             studies,
             model,
             results,
-            whole_review,
             reviews,
         ):
             part(user)
