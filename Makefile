@@ -17,7 +17,7 @@ serve: install
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto -m "not slow"
 test-slow: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto --dist=load -m slow
+	$(BIN)/pytest -n auto --dist=load -m slow $(SLOW_TESTS)
 test-lowest: $(LOWEST_VENV)/.installed-lowest
 	$(LOWEST_VENV)/bin/pytest -n auto -m "not slow"
 lint: $(VENV)/.installed-dev

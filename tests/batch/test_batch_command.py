@@ -64,6 +64,7 @@ def test_shards_started_at_once_with_no_usable_home_match_one_run(
     assert ours == theirs
 
 
+@pytest.mark.slow
 def test_kill_9_and_a_rerun_match_an_unbroken_run(absorb, tables, unbroken, tmp_path, start):
     coordinator = start(*BATCH, tables, "-o", tmp_path, *QUICK, "--jobs", 1)
     wait_until(lambda: list(tmp_path.glob("*/task.json")))

@@ -123,6 +123,7 @@ def test_with_no_shared_study_the_correlations_follow_their_priors(model):
         assert determinants.mean() == pytest.approx(product, abs=4 * stats.sem(determinants))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_pattern_of_gaps_runs(seed, monkeypatch):
     rng = np.random.default_rng(seed)

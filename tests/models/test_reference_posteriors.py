@@ -13,7 +13,7 @@ LARGE = ("CD002243_pub5", "CD004376_pub4")
 
 
 def is_long(table, case):
-    return table in LARGE or (case == "absorb/full" and table != "back_pain")
+    return table != "back_pain" and (table != "topiramate" or case == "absorb/full")
 
 
 CASES = [

@@ -24,7 +24,7 @@ PATTERNS = {
     ),
     "not estimable": make_studies((*MIXED_ROWS, SILENT), not_estimable=[(4, 1), (5, 1), (7, 0)]),
 }
-QUICK_PATTERNS = ("all", "none shared", "not estimable")
+QUICK_PATTERNS = ("all", "not estimable")
 
 
 @pytest.mark.parametrize(
@@ -43,6 +43,7 @@ def test_fast_matches_importance_sampling(pattern, model, likelihood):
     assert_matches(draws, *posterior_draws(studies, model, likelihood))
 
 
+@pytest.mark.slow
 def test_ism_counts_silent_rows_and_missing_studies():
     studies = make_studies((*MIXED_ROWS, SILENT))
     draws = draws_of(studies, likelihood="full", missing_studies=3)
@@ -75,6 +76,7 @@ def test_literal_runs_on_every_pattern(pattern, model):
         assert np.all(draws["rho_w"] ** 2 < (1 - draws["rho1"] ** 2) * (1 - draws["rho2"] ** 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("likelihood", ["published", "full"])
 def test_fixing_rho_at_zero_gives_the_uncorrected_posterior(likelihood):
     result = fit(MIXED, fix_rho=(0, 0), likelihood=likelihood, seed=1, jobs=1)

@@ -63,6 +63,7 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "case"), CASES)
 def test_the_reference_posteriors(name, case):
     model, _, side = case["model"].partition("/")

@@ -57,6 +57,7 @@ def test_plot_makes_what_it_can_without_draws_and_names_what_is_left_over(absorb
     assert "not renewed: impact.svg." in run.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file_format", SIGNATURES)
 def test_a_sensitivity_analysis_alone_is_drawn_the_same_each_time(absorb, tmp_path, file_format):
     sensitivity = sensitivity_of(fitted("awkward"), left_out=4)

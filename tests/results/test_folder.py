@@ -97,11 +97,13 @@ def count_refusals(result, damage, is_tried=bool):
     return refused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [None, "text", [], {}])
 def test_a_damaged_document_is_refused_or_still_printable(result, damage):
     assert count_refusals(result, damage) > 100
 
 
+@pytest.mark.slow
 def test_a_save_killed_at_any_step_leaves_one_fit_or_says_so(result, tmp_path):
     old = result_files(result, keep_draws=False)
     new = {name: f"{text}\n" for name, text in old.items()}

@@ -63,6 +63,7 @@ sys.platform = platform
     assert printed(pretend, FIT) == [usual_mean]
 
 
+@pytest.mark.slow
 def test_arviz_plots_our_draws_with_no_usable_home(tmp_path):
     code = """
 import os, numpy as np
@@ -80,6 +81,7 @@ print(max(len(line.get_ydata()) for line in matplotlib.pyplot.gcf().axes[-1].lin
     assert found == ["chain", "draw", "2", "100", "True", "True", "100"]
 
 
+@pytest.mark.slow
 def test_loading_arviz_leaves_matplotlib_a_lasting_cache():
     code = "from absorb_cli.sampling.arviz_import import load_arviz; load_arviz()"
     show = "import matplotlib, os; print(os.path.isdir(matplotlib.get_cachedir()))"

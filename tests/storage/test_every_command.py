@@ -58,6 +58,7 @@ def forbid(*arguments, **options):
     pytest.fail("work began before the refusal")
 
 
+@pytest.mark.slow
 def test_a_users_file_is_refused_by_name_before_any_sampling(case, tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "fit_with", forbid)
     monkeypatch.setattr(sensitivity, "analyse_sensitivity", forbid)
