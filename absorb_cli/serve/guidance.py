@@ -16,8 +16,8 @@ MODELS: dict[str, ModelGuide] = {
         "does much of the work.",
     },
     "absorb": {
-        "question": "Does the table have no gaps, but small studies show larger effects? Or does "
-        "your protocol call for the paper's method?",
+        "question": "Are there no gaps, but small studies show larger effects? Or does your "
+        "protocol call for the paper's method?",
         "corrects": "Imprecise results that are reported only when chance pushes them one way.",
         "fails": "Results are withheld by p-value: it then removes little of the bias. It takes "
         "real differences between small and large studies for bias.",
@@ -31,11 +31,10 @@ LIMITS = (
 SIDE: Advice = {
     "question": "Is it clear which direction the trialists hoped for?",
     "advice": "higher for recovery, say, and lower for a harm. If in doubt, as between two active "
-    "treatments, say unknown, which removes less of the bias. The wrong side can be worse than "
-    "no correction.",
+    "treatments, say unknown. The wrong side can be worse than no correction.",
 }
 UNPUBLISHED: Advice = {
-    "question": "Do you know of studies that published nothing, from a registry say?",
+    "question": "Do you know of studies that published nothing?",
     "advice": "Give each a row, with its size.",
 }
 # By `CellKind`: what happened to the result, and what the significance model takes that for.
