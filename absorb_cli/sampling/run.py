@@ -20,6 +20,7 @@ FEWEST_FIRST_DRAWS = 500
 # The first round's draws, as a multiple of --min-ess, are this over the model's cost.
 FIRST_ROUND_BUDGET = 100
 FIRST_ROUND_MULTIPLES = (1.8, 10)
+LIGHT_TAILED_MULTIPLES = (1.8, 3)
 # An extension aims a little past the estimated need, but trusts the estimate only so far.
 SAFETY_MARGIN = 1.1
 LEAST_GROWTH, MOST_GROWTH = 1.2, 3.0
@@ -77,8 +78,11 @@ def _first_draws(model: Model, settings: Settings) -> int:
     """Draws per chain before the first check: more where they are cheap.
 
     Small tables are the cheap ones, and have the heavy tails that make an interval's ends noisy.
+    Those come from τ's half-Cauchy prior, which the typical priors do without.
     """
-    multiple = np.clip(FIRST_ROUND_BUDGET / model.cost, *FIRST_ROUND_MULTIPLES)
+    is_light = settings.priors == "typical" and settings.tau_prior != "half-cauchy"
+    limits = LIGHT_TAILED_MULTIPLES if is_light else FIRST_ROUND_MULTIPLES
+    multiple = np.clip(FIRST_ROUND_BUDGET / model.cost, *limits)
     return max(FEWEST_FIRST_DRAWS, int(multiple * settings.min_ess / settings.chains))
 
 

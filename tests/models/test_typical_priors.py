@@ -138,3 +138,11 @@ def test_data_from_the_prior_are_as_unlikely_as_they_are_said_to_be():
         priors = resolve_priors(table, Settings(priors="typical"))
         chances.append(chance_of_scatter(independent_contrasts(mean_design(table).trials), priors))
     assert scipy.stats.kstest(chances, "uniform").pvalue > 0.001
+
+
+@pytest.mark.parametrize(("tau_prior", "draws"), [(None, 600), ("half-cauchy", 2000)])
+def test_only_heavy_tails_get_the_longest_first_round(tau_prior, draws):
+    studies = make_studies([(84, -0.5, 0.3), (60, -0.2, 0.4)], measures=["SMD"])
+    settings = Settings(model="nbc", priors="typical", tau_prior=tau_prior, min_ess=600, seed=1)
+    run = sample(build_model(studies, settings, "nbc"), settings, jobs=1)
+    assert (run.draws["mu1"].shape, run.unconverged) == ((3, draws), ())

@@ -41,8 +41,8 @@ _FINDINGS_KEY = (
 )
 _CHANCE_KEY = (
     "The chance of change is how often the review's conclusion changed when we predicted the "
-    "missing results, as if withheld, and added them. A conclusion is flagged if that chance is "
-    f"{UNLIKELY:.0%} or more, or if the correction changes our own model's conclusion."
+    "missing results, as if withheld, and added them; it has not been validated. A conclusion is "
+    f"flagged from {UNLIKELY:.0%}, or if the correction changes our own model's conclusion."
 )
 _RESULTS_KEY = {
     "uncorrected": "is our model with no correction. With few studies it is often less sure than "
