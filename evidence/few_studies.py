@@ -64,7 +64,10 @@ def by_hiding(table: Studies, generator: np.random.Generator) -> list[Document]:
                 scores["error_change"] = scores["absolute_error"] - scored["nbc"]["absolute_error"]
             records += [
                 {"hiding": kind, "reported": reported, "method": method} | scores
-                for reported in ("any", {1: "1", 2: "2"}.get(seen.estimated.sum(), "3 or more"))
+                for reported in (
+                    "any",
+                    {1: "1", 2: "2"}.get(int(seen.estimated.sum()), "3 or more"),
+                )
             ]
     return records
 

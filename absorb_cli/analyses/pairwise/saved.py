@@ -144,7 +144,7 @@ def _require_whole(result: Result) -> None:
     corrected = result.corrected_model is not None
     errors = studies.standard_errors[studies.estimated]
     require(
-        table=studies.estimated.sum(axis=0).min() >= fewest_estimates(settings.priors)
+        table=int(studies.estimated.sum(axis=0).min()) >= fewest_estimates(settings.priors)
         and bool((errors > 0).all()),
         impact=set(measure_names(settings.model, count)) <= set(result.impact),
         outcomes=all(f.change.direction in DIRECTIONS for f in result.findings if f.change)

@@ -134,7 +134,7 @@ def counts_data(arms: CountedArms, stand_ins: Sequence[Trial]) -> dict[str, Floa
             "events": arms.events[rest],
             "size": arms.exposure[rest],
             "share": weights[rest] / total,
-            "loading": np.pad(loading, ((0, 0), (0, most_arms - len(places)))),
+            "loading": np.pad(loading, ((0, 0), (0, int(most_arms) - len(places)))),
             "rough": contrast @ rough[places],
             "rough_x": contrast @ arms.x[places],
             "rough_precision": 1 / variance,
